@@ -1,0 +1,74 @@
+// The HAL on Espruino; drivers/platform.d.ts has the contract. The compiler writes out a function of one statement
+// where it is called, provided that it uses each parameter once and in order.
+import type * as Hal from "../../drivers/platform";
+
+export function bytes(...codes: number[]): Hal.Bytes {
+  return String.fromCharCode(...codes);
+}
+
+export function byteAt(data: Hal.Bytes, index: number): number {
+  return data.charCodeAt(index);
+}
+
+export function slice(data: Hal.Bytes, start: number, end: number): Hal.Bytes {
+  return data.substring(start, end);
+}
+
+export function after(callback: () => void, ms: number): Hal.Timer {
+  return setTimeout(callback, ms) as Hal.Timer;
+}
+
+export function cancel(timer: Hal.Timer): void {
+  clearTimeout(timer as number);
+}
+
+export function now(): number {
+  return Date.now();
+}
+
+export function random(): number {
+  return Math.random();
+}
+
+// Only `this` is ever bound: the firmware reserves no stack for the first bound argument of a native function.
+export function output(pin: Hal.Pin, high: boolean): (high: boolean) => void {
+  digitalWrite(pin as Pin, high);
+  return (pin as Pin).write.bind(pin);
+}
+
+export function input(pin: Hal.Pin, pull: "up" | "down" | "none"): void {
+  pinMode(pin as Pin, pull === "none" ? "input" : `input_pull${pull}`);
+}
+
+export function isHigh(pin: Hal.Pin): boolean {
+  return (pin as Pin).read();
+}
+
+export function watch(pin: Hal.Pin, edge: "falling" | "both", callback: (event: { state: boolean }) => void): void {
+  // A board's own button is debounced unless told otherwise, which would delay the first edge.
+  setWatch(callback, pin as Pin, { repeat: true, edge, debounce: 0 });
+}
+
+export function startPwm(pin: Hal.Pin, duty: number): void {
+  analogWrite(pin as Pin, duty, { freq: 20000 });
+}
+
+export function stopPwm(pin: Hal.Pin): void {
+  digitalWrite(pin as Pin, 0);
+}
+
+export function openSpi(wiring: Hal.SpiWiring, hz: number): Hal.SpiDevice {
+  const bus = wiring.bus as SPI;
+  digitalWrite(wiring.cs as Pin, 1);
+  bus.setup({ sck: wiring.sck as Pin, miso: wiring.miso as Pin, mosi: wiring.mosi as Pin, baud: hz });
+  const transfer = bus.send.bind(bus);
+  return { write: bus.write.bind(bus), transfer, transferByte: transfer } as Hal.SpiDevice;
+}
+
+export function stored(name: string): Hal.Bytes | undefined {
+  return require("Storage").read(name);
+}
+
+export function fault(text: string): void {
+  console.log("thrum", text);
+}

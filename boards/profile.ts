@@ -1,0 +1,54 @@
+/**
+ * What a pin can do, besides digital input and output.
+ * - `SPI1_SCK`, `USART2_TX` and the like: that signal of that peripheral, in Espruino's names.
+ * - `input-only`: no output driver and no pull resistor.
+ * - `button`: the board's own button, which pulls the pin high.
+ */
+export type PinAbility =
+  "pwm" | "adc" | "input-only" | "button" | `SPI${number}_${"SCK" | "MISO" | "MOSI"}` | `USART${number}_${"TX" | "RX"}`;
+
+export const RADIO_NAMES = ["nrf24", "si446x", "si4455", "cc1101", "hc12"] as const;
+export type RadioName = (typeof RADIO_NAMES)[number];
+
+const SPI_SIGNALS = ["sck", "miso", "mosi", "cs"] as const;
+
+/** The wires of each radio module. The CC1101's `irq` is its GDO0; `tx` and `rx` are named from the board's side. */
+export const RADIO_SIGNALS = {
+  nrf24: [...SPI_SIGNALS, "irq", "ce"],
+  si446x: [...SPI_SIGNALS, "irq", "sdn"],
+  si4455: [...SPI_SIGNALS, "irq", "sdn"],
+  cc1101: [...SPI_SIGNALS, "irq"],
+  hc12: ["tx", "rx", "set"],
+} as const;
+
+export type Signal = (typeof RADIO_SIGNALS)[RadioName][number] | "button" | "emergencyButton" | "motor";
+
+/** One board. The facts come from its file in the `boards/` folder of the Espruino repository. */
+export interface BoardProfile {
+  name: string;
+  title: string;
+  /** `process.env.BOARD` on the board. */
+  espruinoName: string;
+  family: "stm32" | "nrf52" | "esp32" | "rp2040" | "linux";
+  ramKb: number;
+  /** Espruino's variable blocks; 0 where they grow without limit. */
+  variables: number;
+  storage: { address: number; pageBytes: number; pages: number };
+  consoleBaud: number;
+  modules: string[];
+  /** The pins that can be wired. */
+  pins: Record<string, PinAbility[]>;
+  /** Pins of the chip that cannot be used, with the reason. */
+  reserved: Record<string, string>;
+  /** Peripherals that the chip can route to any pin. "software" is SPI done by the interpreter. */
+  anyPin: { spi?: string; uart?: string };
+  /** Default pins. Only one radio is wired at a time, so the radios share pins. */
+  wiring: Record<Signal, string>;
+}
+
+export const storageBytes = ({ storage }: BoardProfile): number => storage.pageBytes * storage.pages;
+
+/** Gives each of the space-separated pins the same value. */
+export function each<Value>(pins: string, value: Value): Record<string, Value> {
+  return Object.fromEntries(pins.split(" ").map((pin) => [pin, value]));
+}

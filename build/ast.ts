@@ -1,0 +1,130 @@
+// Babel's parser, traversal and printer, set up so that every node remembers its place in the user's source.
+import { createRequire } from "node:module";
+import type { Visitor } from "@babel/traverse";
+import type * as Babel from "@babel/types";
+import type { EncodedSourceMap } from "@jridgewell/trace-mapping";
+import { originalPositionFor, TraceMap } from "@jridgewell/trace-mapping";
+import type { SourcePosition } from "./errors";
+
+/** Babel is CommonJS, and loads several times faster this way than through `import`. */
+export const loadCommonJs: NodeJS.Require = createRequire(import.meta.url);
+
+export const t: typeof Babel = loadCommonJs("@babel/types");
+const parser: typeof import("@babel/parser") = loadCommonJs("@babel/parser");
+const traversal: typeof import("@babel/traverse") = loadCommonJs("@babel/traverse");
+const generator: typeof import("@babel/generator") = loadCommonJs("@babel/generator");
+
+export type { Binding, NodePath, Scope, Visitor } from "@babel/traverse";
+export type { Babel };
+
+export interface MappedCode {
+  code: string;
+  map: EncodedSourceMap;
+}
+
+export const parse = (code: string): Babel.File => parser.parse(code, { sourceType: "module", attachComment: false });
+
+export const parseStatement = (code: string): Babel.Statement => {
+  const statement = parse(code).program.body[0] as Babel.Statement;
+  return t.removePropertiesDeep(statement) as Babel.Statement;
+};
+
+/** Parses generated code, and moves each node's `loc` to the source that it came from. */
+export function parseMapped({ code, map }: MappedCode): Babel.File {
+  const trace = new TraceMap(map);
+  const file = parser.parse(code, { sourceType: "module" });
+  t.traverseFast(file, (node) => {
+    const origin = node.loc && originalPositionFor(trace, node.loc.start);
+    if (!origin || origin.source === null) {
+      node.loc = null;
+      return;
+    }
+    const start = { line: origin.line, column: origin.column, index: 0 };
+    const identifierName = t.isIdentifier(node) ? (origin.name ?? node.name) : undefined;
+    node.loc = { start, end: { ...start, column: start.column + 1 }, filename: origin.source, identifierName };
+  });
+  return file;
+}
+
+export function positionOf(node: Babel.Node | null | undefined): SourcePosition | undefined {
+  const loc = node?.loc;
+  return loc?.filename ? { file: loc.filename, line: loc.start.line, column: loc.start.column + 1 } : undefined;
+}
+
+/** Gives a made node the place of the one that it stands for. */
+export function placed<Made extends Babel.Node>(made: Made, like: Babel.Node): Made {
+  made.loc = like.loc ?? null;
+  return made;
+}
+
+export function print(file: Babel.File, layout: "minified" | "readable" | "annotated"): MappedCode {
+  const { code, map } = generator.default(file, {
+    sourceMaps: true,
+    sourceFileName: "generated",
+    minified: layout === "minified",
+    // The minifier needs the annotations that mark calls as free of side effects.
+    comments: false,
+    shouldPrintComment: (comment) => layout === "annotated" && comment.includes("__PURE__"),
+  });
+  return { code, map: map as EncodedSourceMap };
+}
+
+/** Walks the tree with fresh scopes, since an earlier walk may have changed it. */
+export function walk(file: Babel.File, visitor: Visitor): void {
+  forgetScopes();
+  traversal.default(file, visitor);
+}
+
+export const forgetScopes = (): void => traversal.default.cache.clear();
+
+export const mergeVisitors = (visitors: Visitor[]): Visitor => traversal.visitors.merge(visitors) as Visitor;
+
+export function childrenOf(node: Babel.Node): Babel.Node[] {
+  const fields = node as unknown as Record<string, Babel.Node | Array<Babel.Node | null> | null | undefined>;
+  return (t.VISITOR_KEYS[node.type] ?? []).flatMap((key) => fields[key] ?? []).filter((child) => child !== null);
+}
+
+/** Visits each node after those inside it, so that `visit` may change it freely. */
+export const insideOut = (root: Babel.Node, visit: (node: Babel.Node) => void): void =>
+  t.traverse(root, { exit: visit });
+
+/** Whether the node or one inside it passes `test`. It does not look into nodes for which `stop` holds. */
+export function contains(
+  node: Babel.Node | null | undefined,
+  test: (node: Babel.Node) => boolean,
+  stop?: (node: Babel.Node) => boolean,
+): boolean {
+  if (!node) return false;
+  return test(node) || (!stop?.(node) && childrenOf(node).some((child) => contains(child, test, stop)));
+}
+
+/** Turns a node into another in place, so that its parent need not be known. */
+export function become(node: Babel.Node, replacement: Babel.Node): void {
+  const loc = replacement.loc ?? node.loc;
+  const fields = { ...replacement };
+  for (const key of Object.keys(node)) Reflect.deleteProperty(node, key);
+  Object.assign(node, fields, { loc });
+}
+
+/** The name in `object.name` or `object["name"]`, or of a key. */
+export function nameOf(node: Babel.Node | null | undefined): string | undefined {
+  if (!node) return undefined;
+  const key = t.isMemberExpression(node) ? node.property : "key" in node ? node.key : undefined;
+  if (t.isStringLiteral(key)) return key.value;
+  return t.isIdentifier(key) && !("computed" in node && node.computed) ? key.name : undefined;
+}
+
+export const member = (object: Babel.Expression, ...names: string[]): Babel.Expression =>
+  names.reduce((holder, name) => t.memberExpression(holder, t.identifier(name)), object);
+
+export const assign = (target: Babel.LVal, value: Babel.Expression): Babel.AssignmentExpression =>
+  t.assignmentExpression("=", target, value);
+
+export const declare = (
+  kind: "var" | "let" | "const",
+  name: string,
+  value?: Babel.Expression,
+): Babel.VariableDeclaration => t.variableDeclaration(kind, [t.variableDeclarator(t.identifier(name), value)]);
+
+export const statementsOf = (body: Babel.Statement): Babel.Statement[] =>
+  t.isBlockStatement(body) ? body.body : [body];

@@ -1,0 +1,100 @@
+import { existsSync } from "node:fs";
+import { isBuiltin } from "node:module";
+import { dirname, extname, join, resolve } from "node:path";
+import { build, type Loader, type OnResolveArgs, type OnResolveResult, type Plugin } from "esbuild";
+import type { MappedCode } from "./ast";
+import { settingsModule } from "./config/settings-module";
+import type { Target } from "./config/target";
+import { BuildError, suggest } from "./errors";
+import { mappedOutput, problemsOf, SYNTAX_FOR_ESBUILD_TO_LOWER } from "./esbuild-output";
+import { BOARD_IMPORTS, inPackage, sourceName } from "./paths";
+import { readSourceText } from "./source-text";
+
+const SETTINGS_FILE = inPackage("firmware/settings.generated.ts");
+const LOADERS: Record<string, Loader> = {
+  ".ts": "ts",
+  ".mts": "ts",
+  ".cts": "ts",
+  ".js": "js",
+  ".mjs": "js",
+  ".cjs": "js",
+  ".json": "json",
+};
+
+export interface Bundled extends MappedCode {
+  /** The text of every source, by the name that the map gives it. */
+  sources: Map<string, string>;
+  /** The files on disk that were read. */
+  files: string[];
+}
+
+/** Whether this is a plain Espruino script: JavaScript that neither imports nor exports. */
+export const isScript = (entry: string, text: string): boolean =>
+  /\.c?js$/.test(entry) && !/^\s*(import\s*[\w{*"']|export\s*[\w{*])/m.test(text);
+
+function resolveBareName({ path, resolveDir }: OnResolveArgs, { profile }: Target): OnResolveResult | undefined {
+  if (path === "#platform") return { path: inPackage("boards/espruino/hal.ts"), sideEffects: false };
+  if (path === "#settings") return { path: SETTINGS_FILE, sideEffects: false };
+  if (profile.modules.includes(path)) return { external: true, sideEffects: false };
+  if (path === "thrum" || path.startsWith("thrum/")) {
+    const text = `"${path}" is not a module for the board. ${suggest(path, Object.keys(BOARD_IMPORTS))}`;
+    return BOARD_IMPORTS[path] ? { path: BOARD_IMPORTS[path] } : { errors: [{ text }] };
+  }
+  // Where Espruino's own tools look for a module.
+  const local = join(resolveDir, "modules", `${path}.js`);
+  if (existsSync(local)) return { path: local };
+  if (!isBuiltin(path)) return undefined;
+  const text = `"${path}" is part of Node, and does not exist on the board. Its firmware has: ${profile.modules.join(", ")}.`;
+  return { errors: [{ text }] };
+}
+
+export async function bundle(entry: string, entryText: string, root: string, target: Target): Promise<Bundled> {
+  const sources = new Map<string, string>();
+  const files: string[] = [];
+  const plugin: Plugin = {
+    name: "thrum",
+    setup(hooks) {
+      hooks.onResolve({ filter: /^[^./]/ }, (args) =>
+        args.kind === "entry-point" ? undefined : resolveBareName(args, target),
+      );
+      hooks.onResolve({ filter: /./ }, (args) => (args.kind === "entry-point" ? { path: entry } : undefined));
+      hooks.onLoad({ filter: /\.([cm]?[jt]s|json)$/ }, ({ path }) => {
+        const name = sourceName(path, root);
+        const isOnDisk = path !== SETTINGS_FILE && path !== entry;
+        const contents = isOnDisk ? readSourceText(path, name) : path === entry ? entryText : settingsModule(target);
+        if (path !== SETTINGS_FILE) files.push(path);
+        sources.set(name, contents);
+        return { contents, loader: LOADERS[extname(path)] ?? "js", resolveDir: dirname(path) };
+      });
+    },
+  };
+  try {
+    const result = await build({
+      entryPoints: [entry],
+      absWorkingDir: root,
+      outfile: "bundle.js",
+      bundle: true,
+      write: false,
+      format: "esm",
+      platform: "neutral",
+      mainFields: ["module", "main"],
+      sourcemap: "external",
+      sourcesContent: false,
+      legalComments: "none",
+      // A script's functions may be called from the console, so all of them are kept.
+      treeShaking: !isScript(entry, entryText),
+      supported: SYNTAX_FOR_ESBUILD_TO_LOWER,
+      define: { "process.env.NODE_ENV": '"production"' },
+      tsconfigRaw: { compilerOptions: { useDefineForClassFields: true } },
+      logLevel: "silent",
+      plugins: [plugin],
+    });
+    return { ...mappedOutput(result.outputFiles, root), sources, files };
+  } catch (failure) {
+    const problems = problemsOf(failure, (file) => sourceName(resolve(root, file), root));
+    const advice = " Install it with npm, or save it as modules/NAME.js beside the file: thrum downloads nothing.";
+    for (const problem of problems)
+      if (/^Could not resolve "[^.]/.test(problem.message)) problem.message += `.${advice}`;
+    throw new BuildError(problems);
+  }
+}

@@ -1,0 +1,42 @@
+import { builtinsOf } from "../boards/espruino/builtins";
+import { type MappedCode, parseMapped, print } from "./ast";
+import type { Bundled } from "./bundle";
+import type { Target } from "./config/target";
+import { lower } from "./lower";
+import type { FaultText } from "./lower/lowering";
+import { minify } from "./minify";
+import { canPretokenise, pretokenise } from "./pretokenise";
+import { repair } from "./repair";
+import type { TypeHints } from "./typecheck/hints";
+import { verify } from "./verify";
+
+export interface CompileOptions {
+  isScript: boolean;
+  /** Leaves the code readable, with its names. */
+  debug: boolean;
+  pretokenise: boolean;
+}
+
+export interface Compiled extends MappedCode {
+  faults: Record<string, FaultText>;
+}
+
+/** From bundled JavaScript to the bytes that the board runs, one to a character. */
+export async function compile(
+  bundled: Bundled,
+  hints: TypeHints,
+  target: Target,
+  options: CompileOptions,
+): Promise<Compiled> {
+  const { isScript, debug } = options;
+  const builtins = builtinsOf(target.profile);
+
+  let file = parseMapped(bundled);
+  const { faults, accessors } = await lower(file, { builtins, hints, isScript, sources: bundled.sources });
+  if (!debug) file = minify(file, builtins, isScript, accessors.size > 0);
+  repair(file, target.profile, isScript, accessors);
+  verify(file, builtins, target.profile.title);
+  const printed = print(file, debug ? "readable" : "minified");
+  const tokenises = options.pretokenise && !debug && canPretokenise(target.firmware);
+  return { ...(tokenises ? pretokenise(printed) : printed), faults };
+}

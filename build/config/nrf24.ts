@@ -1,0 +1,40 @@
+// The nRF24's register values, worked out here so that the board need only write them.
+import { createHash } from "node:crypto";
+import { Command, Feature, Pipe, Register, Status } from "../../drivers/nrf24/registers";
+import type { Config, Nrf24Config } from "./types";
+
+const DEFAULTS: Nrf24Config = { channel: 76, bitRate: 1_000_000, powerDbm: 0, retries: 3 };
+const RATE_BITS = { 250000: 0x20, 1000000: 0x00, 2000000: 0x08 };
+const FIVE_BYTE_ADDRESSES = 3;
+const BROADCAST_ADDRESS = 0xff;
+const LONGEST_PACKET_BITS = 329;
+const SETTLING_US = 130;
+
+/** Four bytes from the network's name. Bytes that look like preamble or noise are avoided (section 7.3.2). */
+function networkBytes(network: string): number[] {
+  const digest = createHash("sha256").update(network).digest();
+  return [...digest].filter((byte) => ![0x00, 0xff, 0x55, 0xaa].includes(byte)).slice(0, 4);
+}
+
+export function nrf24Settings(config: Config): { registers: number[]; network: number[]; sendDeadlineMs: number } {
+  const { channel, bitRate, powerDbm, retries } = { ...DEFAULTS, ...config.nrf24 };
+  // At 250 kbit/s an acknowledgement does not fit in the shortest delay.
+  const retryDelayUs = bitRate === 250_000 ? 500 : 250;
+  const values: Array<[Register, number]> = [
+    [Register.EN_AA, Pipe.Acks | Pipe.Own],
+    [Register.SETUP_AW, FIVE_BYTE_ADDRESSES],
+    [Register.SETUP_RETR, ((retryDelayUs / 250 - 1) << 4) | retries],
+    [Register.RF_CH, channel],
+    [Register.RF_SETUP, RATE_BITS[bitRate] | (((powerDbm + 18) / 6) << 1)],
+    [Register.RX_ADDR_P2, BROADCAST_ADDRESS],
+    [Register.FEATURE, Feature.EN_DPL],
+    [Register.DYNPD, Pipe.Acks | Pipe.Own | Pipe.Broadcast],
+    [Register.STATUS, Status.RX_DR | Status.TX_DS | Status.MAX_RT],
+  ];
+  const longestSendUs = (retries + 1) * (SETTLING_US + (LONGEST_PACKET_BITS * 1e6) / bitRate + retryDelayUs);
+  return {
+    registers: values.flatMap(([register, value]) => [Command.W_REGISTER | register, value]),
+    network: networkBytes(config.network ?? "thrum"),
+    sendDeadlineMs: Math.ceil(longestSendUs / 1000) + 20,
+  };
+}

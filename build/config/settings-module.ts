@@ -1,0 +1,48 @@
+// Writes the module that firmware/settings.d.ts declares. Only numbers and checked pin names go into it.
+import type { Signal } from "../../boards/profile";
+import { ThrumError } from "../errors";
+import { nrf24Settings } from "./nrf24";
+import type { Target } from "./target";
+import type { Config } from "./types";
+
+/** In steps of 1/255, rounded down, so that a 3 V motor on 5 V never passes 153/255. */
+export function motorDuty({ motor }: Config): number {
+  const { strength = 0.4, ratedVolts = 3, supplyVolts = 5 } = motor ?? {};
+  return Math.floor(Math.min(strength, ratedVolts / supplyVolts) * 255 + 1e-9) / 255;
+}
+
+export const pressedLevel = ({ profile }: Target, pin: string): boolean =>
+  profile.pins[pin]?.includes("button") === true;
+
+function radioSource({ radio, wiring, config }: Target): string {
+  if (radio !== "nrf24") throw new ThrumError(`thrum has no driver for the ${radio} radio. Use --radio nrf24.`);
+  const { sck, miso, mosi, cs, ce, irq } = wiring.pins;
+  const bus = wiring.bus === "software" ? "new SPI()" : wiring.bus;
+  const { registers, network, sendDeadlineMs } = nrf24Settings(config);
+  return `import { createNrf24 } from "../drivers/nrf24";
+export function openRadio() {
+  return createNrf24(
+    { bus: ${bus}, sck: ${sck}, miso: ${miso}, mosi: ${mosi}, cs: ${cs}, ce: ${ce}, irq: ${irq} },
+    { registers: bytes(${registers}), network: bytes(${network}), sendDeadlineMs: ${sendDeadlineMs} },
+  );
+}`;
+}
+
+export function settingsModule(target: Target): string {
+  const { wiring, config } = target;
+  const button = (signal: Signal): string => {
+    const pin = wiring.pins[signal];
+    return pin
+      ? `/* @__PURE__ */ (() => ({ pin: ${pin}, pressedLevel: ${pressedLevel(target, pin)} }))()`
+      : "undefined";
+  };
+  return `import { bytes } from "../drivers/hal";
+${radioSource(target)}
+export const button = ${button("button")};
+export const emergencyButton = ${button("emergencyButton")};
+export const debounceMs = ${config.handset?.debounceMs ?? 10};
+export const motorPin = /* @__PURE__ */ (() => ${wiring.pins.motor})();
+export const motorDuty = ${Math.floor(motorDuty(config) * 1e4) / 1e4};
+export const batteryMode = ${config.handset?.battery === true};
+`;
+}

@@ -1,0 +1,93 @@
+import { createHash } from "node:crypto";
+import { existsSync, realpathSync } from "node:fs";
+import { resolve } from "node:path";
+import type { EncodedSourceMap } from "@jridgewell/trace-mapping";
+import type { Project } from "./config/project";
+import type { Target } from "./config/target";
+import { BuildError, ThrumError } from "./errors";
+import type { FaultText } from "./lower/lowering";
+import { BUNDLED_FIRMWARE, sourceName } from "./paths";
+import { largestProgram, type Part, sizesBySource } from "./sizes";
+import { readSourceText } from "./source-text";
+import { typecheck } from "./typecheck";
+import { NO_HINTS } from "./typecheck/hints";
+
+export interface BuildRequest {
+  /** A file, or the name of a bundled firmware. Default: the config's `app`. */
+  app?: string | undefined;
+  project: Project;
+  target: Target;
+  debug?: boolean | undefined;
+  /** Default: true. */
+  pretokenise?: boolean | undefined;
+}
+
+/** A source map, with what else the host needs to explain a board's messages. */
+export interface BuildMap extends EncodedSourceMap {
+  x_thrum: { version: 1; id: string; board: string; debug: boolean; faults: Record<string, FaultText> };
+}
+
+export interface Build {
+  /** Eight hex digits of the code's hash. */
+  id: string;
+  code: Buffer;
+  map: BuildMap;
+  parts: Part[];
+  /** The files that it was built from. */
+  files: string[];
+}
+
+export const buildId = (code: Uint8Array): string => createHash("sha256").update(code).digest("hex").slice(0, 8);
+
+export function resolveEntry(app: string | undefined, project: Project): string {
+  const name = app ?? project.config.app ?? "handset";
+  if (Object.hasOwn(BUNDLED_FIRMWARE, name)) return BUNDLED_FIRMWARE[name] as string;
+  const path = app ? resolve(name) : resolve(project.root, name);
+  if (!/\.[cm]?[jt]s$/.test(name)) {
+    throw new ThrumError(
+      `"${name}" is not a .ts or .js file, nor a bundled firmware (${Object.keys(BUNDLED_FIRMWARE).join(", ")}).`,
+    );
+  }
+  if (!existsSync(path)) throw new ThrumError(`There is no file ${name}.`);
+  return realpathSync(path);
+}
+
+/** Only these can make a JavaScript program's types matter to the lowering. */
+const NEEDS_TYPES = /\dArray|ArrayBuffer|Date|valueOf|function\s*\*|\b(Map|Set|Symbol)\b/;
+
+export async function build({ app, project, target, debug = false, pretokenise = true }: BuildRequest): Promise<Build> {
+  const root = realpathSync(project.root);
+  const entry = resolveEntry(app, project);
+  const entryText = readSourceText(entry, sourceName(entry, root));
+  const isTyped = /ts$/.test(entry);
+  const checking =
+    isTyped || NEEDS_TYPES.test(entryText) ? typecheck({ entry, root, board: target.profile.name }) : undefined;
+  checking?.catch(() => {});
+
+  // Loaded only now, so that the type checker has already started.
+  const { bundle, isScript } = await import("./bundle");
+  const [bundled, { compile }] = await Promise.all([bundle(entry, entryText, root, target), import("./compile")]);
+  const options = { isScript: isScript(entry, entryText), debug, pretokenise };
+  // Most programs need no hints from their types, and those are compiled while the check runs.
+  const early = NEEDS_TYPES.test(bundled.code.replace(/Date\.now/g, ""))
+    ? undefined
+    : compile(bundled, NO_HINTS, target, options);
+  early?.catch(() => {});
+  const { problems = [], hints = NO_HINTS } = (await checking) ?? {};
+  if (problems.length > 0) throw new BuildError(problems);
+  const compiled = await (early && hints.identity.length === 0 ? early : compile(bundled, hints, target, options));
+
+  const code = Buffer.from(compiled.code, "latin1");
+  const parts = sizesBySource(compiled);
+  const limit = largestProgram(target.profile);
+  if (code.length > limit) {
+    const largest = parts.slice(0, 5).map((part) => `\n  ${part.bytes} bytes  ${part.source}`);
+    throw new ThrumError(
+      `The program is ${code.length} bytes, and the ${target.profile.title} has room for ${limit}. Its largest parts:${largest.join("")}`,
+    );
+  }
+  const id = buildId(code);
+  const sourcesContent = compiled.map.sources.map((source) => bundled.sources.get(source ?? "") ?? null);
+  const x_thrum = { version: 1, id, board: target.profile.name, debug, faults: compiled.faults } as const;
+  return { id, code, map: { ...compiled.map, sourcesContent, x_thrum }, parts, files: bundled.files };
+}

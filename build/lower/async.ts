@@ -1,0 +1,50 @@
+// An async function becomes a generator that yields what it awaits, and that runtime/async.ts drives.
+import { type Babel, become, childrenOf, contains, member, t } from "../ast";
+import type { Lowering, Pass } from "./lowering";
+
+/** `yield* source` in an async generator: passes on each value, and gives the source's result. */
+const delegation = (source: Babel.Expression, lowering: Lowering): Babel.Expression =>
+  t.yieldExpression(lowering.call("async.delegateAsync", source), true);
+
+function replaceAwaits(node: Babel.Node, isGenerator: boolean, lowering: Lowering): void {
+  for (const child of childrenOf(node)) if (!t.isFunction(child)) replaceAwaits(child, isGenerator, lowering);
+  const awaiting = (value: Babel.Expression): Babel.YieldExpression =>
+    t.yieldExpression(isGenerator ? t.newExpression(lowering.use("async.Awaited"), [value]) : value);
+
+  if (t.isAwaitExpression(node)) become(node, awaiting(node.argument));
+  else if (t.isYieldExpression(node) && node.delegate)
+    become(node, delegation(node.argument as Babel.Expression, lowering));
+  else if (isGenerator && (t.isYieldExpression(node) || t.isReturnStatement(node)) && node.argument) {
+    node.argument = awaiting(node.argument);
+  }
+}
+
+function lowerFunction(node: Babel.Function, lowering: Lowering): void {
+  const body = t.isBlockStatement(node.body) ? node.body : t.blockStatement([t.returnStatement(node.body)]);
+  replaceAwaits(body, node.generator === true, lowering);
+  const steps = t.functionExpression(null, [], body, true);
+  // The arguments pass has put its copy first, and that must see the outer function's `arguments`.
+  const first = body.body[0];
+  const outer = contains(first, (inner) => t.isIdentifier(inner, { name: "arguments" }), t.isFunction)
+    ? body.body.splice(0, 1)
+    : [];
+  const started = contains(body, t.isThisExpression)
+    ? t.callExpression(member(steps, "call"), [t.thisExpression()])
+    : t.callExpression(steps, []);
+  const result = lowering.call(node.generator ? "async.asyncGenerator" : "async.runAsync", started);
+  Object.assign(node, {
+    async: false,
+    generator: false,
+    expression: false,
+    body: t.blockStatement([...outer, t.returnStatement(result)]),
+  });
+}
+
+export const asyncFunctions: Pass = {
+  when: (now) => now.syntax.has("async"),
+  run(lowering) {
+    t.traverseFast(lowering.file, (node) => {
+      if (t.isFunction(node) && node.async) lowerFunction(node, lowering);
+    });
+  },
+};

@@ -1,0 +1,63 @@
+import { type Babel, parseStatement } from "../ast";
+import { BuildError } from "../errors";
+import { survey } from "../survey";
+import { argumentsObject } from "./arguments";
+import { asyncFunctions } from "./async";
+import { generators, patterns } from "./babel-plugins";
+import { classes } from "./classes";
+import { errors } from "./errors";
+import { hal } from "./hal";
+import { identity } from "./identity";
+import { linkRuntime } from "./link-runtime";
+import { literals } from "./literals";
+import { loops } from "./loops";
+import { Lowering, type LoweringOptions, type Pass } from "./lowering";
+import { methods } from "./methods";
+import { modules } from "./modules";
+import { names } from "./names";
+import { privateMembers } from "./private-members";
+import { promises } from "./promises";
+import { properties } from "./properties";
+import { regex } from "./regex";
+import { statics } from "./statics";
+import { text } from "./text";
+
+/** Built-ins come first, so that they are judged on the user's code and not on what later passes write. */
+const PASSES: Pass[] = [
+  modules,
+  names,
+  text,
+  hal,
+  identity,
+  errors,
+  regex,
+  statics,
+  methods,
+  promises,
+  privateMembers,
+  classes,
+  properties,
+  loops,
+  argumentsObject,
+  asyncFunctions,
+  literals,
+  patterns,
+  generators,
+];
+
+/** Rewrites the syntax and built-ins that Espruino lacks, and puts the helpers in use before the program. */
+export async function lower(
+  file: Babel.File,
+  options: LoweringOptions,
+): Promise<Pick<Lowering, "faults" | "accessors">> {
+  let now = survey(file);
+  const lowering = new Lowering(file, now, options);
+  for (const pass of PASSES) {
+    if (!pass.when(now, lowering)) continue;
+    pass.run(lowering);
+    if (lowering.problems.length > 0) throw new BuildError(lowering.problems);
+    now = survey(file);
+  }
+  file.program.body.unshift(...(await linkRuntime(lowering.helpers)), ...[...lowering.setUp].map(parseStatement));
+  return lowering;
+}

@@ -1,0 +1,56 @@
+import { build } from "esbuild";
+import { type Babel, type MappedCode, parseMapped, t, walk } from "../ast";
+import { mappedOutput, SYNTAX_FOR_ESBUILD_TO_LOWER } from "../esbuild-output";
+import { inPackage, packageRoot } from "../paths";
+import { type Helper, helperName } from "./lowering";
+
+const MOST_CACHED = 64;
+const bundled = new Map<string, MappedCode>();
+
+async function bundleHelpers(helpers: Helper[]): Promise<MappedCode> {
+  const contents = helpers
+    .map((helper) => `export { ${helper.split(".")[1]} as ${helperName(helper)} } from "./${helper.split(".")[0]}";`)
+    .join("\n");
+  const known = bundled.get(contents);
+  if (known) return known;
+  const result = await build({
+    stdin: { contents, resolveDir: inPackage("build/runtime") },
+    absWorkingDir: packageRoot,
+    outfile: "bundle.js",
+    bundle: true,
+    write: false,
+    format: "esm",
+    sourcemap: "external",
+    sourcesContent: false,
+    supported: SYNTAX_FOR_ESBUILD_TO_LOWER,
+    tsconfigRaw: {},
+  });
+  const output = mappedOutput(result.outputFiles, packageRoot);
+  if (bundled.size >= MOST_CACHED) bundled.clear();
+  bundled.set(contents, output);
+  return output;
+}
+
+/** The statements that define these helpers, and no others, under the names that the passes use. */
+export async function linkRuntime(helpers: Set<Helper>): Promise<Babel.Statement[]> {
+  if (helpers.size === 0) return [];
+  const file = parseMapped(await bundleHelpers([...helpers].sort()));
+  const exports = file.program.body.pop() as Babel.ExportNamedDeclaration;
+  const publicNames = new Map(
+    (exports.specifiers as Babel.ExportSpecifier[]).map(({ local, exported }) => [
+      local.name,
+      (exported as Babel.Identifier).name,
+    ]),
+  );
+  const renamed = new Map<Babel.Identifier, string>();
+  walk(file, {
+    Identifier({ node, parent, parentPath, scope }) {
+      const isVariable =
+        t.isReferenced(node, parent, parentPath.parent) || t.isBinding(node, parent, parentPath.parent);
+      if (!isVariable || !scope.getBinding(node.name)?.scope.path.isProgram()) return;
+      renamed.set(node, publicNames.get(node.name) ?? `$$${node.name}`);
+    },
+  });
+  for (const [node, name] of renamed) node.name = name;
+  return file.program.body;
+}

@@ -1,0 +1,94 @@
+// Methods of arrays, typed arrays, strings and numbers. They are chosen by name, since a value's type is not known.
+import { type Babel, contains, type NodePath, nameOf, t, walk } from "../ast";
+import { TYPED_ARRAYS } from "../grammar";
+import { hasAny } from "../survey";
+import { isGlobal, type Lowering, type Pass } from "./lowering";
+import { CONSTANTS, MISSING_METHODS, TYPED, WRONG_METHODS } from "./polyfills";
+
+/** Calls of the firmware that hand back typed arrays. */
+const BYTE_SOURCES = ["send", "readFrom", "readReg", "toUint8Array", "toArrayBuffer", "readArrayBuffer", "decompress"];
+const RESIZERS = ["push", "pop", "shift", "unshift", "splice"];
+
+function hasTypedArrays({ written, options }: Lowering): boolean {
+  // A script that only gets them from the firmware was written for what Espruino's `slice` returns.
+  const fromFirmware = !options.isScript && hasAny(written.properties, BYTE_SOURCES);
+  return fromFirmware || hasAny(written.names, [...TYPED_ARRAYS, "ArrayBuffer"]);
+}
+
+/** Whether `body` changes the length of the list that `list` names. */
+export function resizes(body: Babel.Node | undefined, list: Babel.Node, methods: string[] = RESIZERS): boolean {
+  return contains(body, (node) => {
+    const target = t.isAssignmentExpression(node) ? node.left : t.isCallExpression(node) ? node.callee : undefined;
+    if (!t.isMemberExpression(target) || !t.isNodesEquivalent(target.object, list)) return false;
+    return (t.isCallExpression(node) ? methods : ["length"]).includes(nameOf(target) ?? "");
+  });
+}
+
+function install(name: string, lowering: Lowering): void {
+  const { builtins } = lowering.options;
+  const missing = Object.entries(Object.hasOwn(MISSING_METHODS, name) ? (MISSING_METHODS[name] ?? {}) : {});
+  const wrong = Object.entries(Object.hasOwn(WRONG_METHODS, name) ? (WRONG_METHODS[name] ?? {}) : {});
+  for (const [holder, helper] of [
+    ...missing.filter(([each]) => !builtins.get(`${each}.prototype`)?.has(name)),
+    ...wrong,
+  ]) {
+    if (holder === "ArrayBuffer" && !lowering.written.names.has(holder) && !lowering.written.properties.has("buffer"))
+      continue;
+    if ((holder !== TYPED && holder !== "ArrayBuffer") || hasTypedArrays(lowering))
+      lowering.patch(holder, name, helper);
+  }
+}
+
+/** Methods that are right natively, except with some arguments. */
+function lowerCall(path: NodePath<Babel.CallExpression>, lowering: Lowering): void {
+  const { callee, arguments: args } = path.node;
+  if (!t.isMemberExpression(callee)) return;
+  const name = nameOf(callee);
+  const isUndefined = (arg: NodePath): boolean =>
+    isGlobal(arg, "undefined") || arg.isUnaryExpression({ operator: "void" });
+  const [, ...laterArgs] = path.get("arguments");
+
+  if (name === "reduce" && laterArgs.some(isUndefined)) lowering.patch("Array", name, "arrays.reduce");
+  if (name === "forEach" && resizes(args[0], callee.object)) lowering.patch("Array", name, "arrays.forEach");
+  if (name === "splice" && args.length === 0) args.push(t.numericLiteral(0), t.numericLiteral(0));
+  if (name === "bind" && laterArgs.some(isUndefined)) {
+    const [self, ...first] = args as Babel.Expression[];
+    lowering.replaceWithCall(path, "objects.bind", callee.object, self as Babel.Expression, t.arrayExpression(first));
+  }
+}
+
+function lowerNew(path: NodePath<Babel.NewExpression>, lowering: Lowering): void {
+  if (!TYPED_ARRAYS.some((kind) => isGlobal(path.get("callee"), kind))) return;
+  const [source, , length] = path.get("arguments");
+  const mayBeIterator =
+    lowering.hasIterators && source && !source.isArrayExpression() && !source.isBaseType("number", true);
+  const mayBeEmpty = length && !(Number(length.evaluate().value) > 0);
+  if (!source || mayBeIterator || mayBeEmpty) {
+    lowering.replaceWithCall(path, "typed-arrays.newTypedArray", path.node.callee, ...path.node.arguments);
+  }
+}
+
+export const methods: Pass = {
+  when: () => true,
+  run(lowering) {
+    walk(lowering.file, {
+      CallExpression: (path) => lowerCall(path, lowering),
+      NewExpression: (path) => lowerNew(path, lowering),
+      MemberExpression(path) {
+        const name = nameOf(path.node) ?? "";
+        const object = path.get("object");
+        if (name === "BYTES_PER_ELEMENT")
+          return lowering.replaceWithCall(path, "typed-arrays.bytesPerElement", object.node);
+        const isCalled =
+          path.key === "callee" || (path.key === "object" && ["call", "apply"].includes(nameOf(path.parent) ?? ""));
+        if (isCalled && !isGlobal(object, "Object")) install(name, lowering);
+      },
+      StringLiteral(path) {
+        // Code that asks whether a value is iterable must find that arrays are.
+        if (path.node.value !== CONSTANTS["Symbol.iterator"] || path.key === "key") return;
+        for (const holder of ["Array", "String", TYPED])
+          lowering.patch(holder, path.node.value, "iteration.listValues");
+      },
+    });
+  },
+};

@@ -1,0 +1,64 @@
+// What the bundler leaves of the module system: imports of the firmware's own modules, the entry's exports,
+// and top-level await.
+import { assign, type Babel, contains, declare, member, type NodePath, parseStatement, t, walk } from "../ast";
+import type { Pass } from "./lowering";
+
+const spelling = (name: Babel.Identifier | Babel.StringLiteral): string =>
+  t.isIdentifier(name) ? name.name : name.value;
+
+function requireInstead({ specifiers, source }: Babel.ImportDeclaration): Babel.Statement[] {
+  return specifiers.map((specifier) => {
+    const module = t.callExpression(t.identifier("require"), [t.stringLiteral(source.value)]);
+    const name = t.isImportSpecifier(specifier) ? spelling(specifier.imported) : "default";
+    return declare("var", specifier.local.name, name === "default" ? module : member(module, name));
+  });
+}
+
+/** Makes a top-level variable reachable at the REPL, and keeps it current if the program assigns it again. */
+function expose(program: NodePath<Babel.Program>, local: string, name: string): Babel.Statement {
+  if (program.scope.getBinding(local)?.constant !== false) {
+    const target = t.memberExpression(t.identifier("global"), t.stringLiteral(name), true);
+    return t.expressionStatement(assign(target, t.identifier(local)));
+  }
+  const accessors = `{ get: () => ${local}, set: ($new) => ${local} = $new }`;
+  return parseStatement(`Object.defineProperty(global, ${JSON.stringify(name)}, ${accessors})`);
+}
+
+export const modules: Pass = {
+  when: (now) =>
+    ["ImportDeclaration", "ExportNamedDeclaration", "AwaitExpression", "ForOfStatement"].some((type) =>
+      now.syntax.has(type),
+    ) ||
+    now.names.has("__require") ||
+    now.names.has("onInit"),
+  run({ file, options }) {
+    walk(file, {
+      Program(program) {
+        // esbuild's stand-in for `require` needs Proxy; the firmware has the real one.
+        const shim = program.scope.getBinding("__require");
+        for (const reference of shim?.referencePaths ?? []) reference.replaceWith(t.identifier("require"));
+        shim?.path.remove();
+
+        const imports: Babel.Statement[] = [];
+        const body: Babel.Statement[] = [];
+        for (const statement of program.node.body) {
+          if (t.isImportDeclaration(statement)) imports.push(...requireInstead(statement));
+          else if (t.isExportNamedDeclaration(statement)) {
+            for (const { local, exported } of statement.specifiers as Babel.ExportSpecifier[]) {
+              if (spelling(exported) !== "default") body.push(expose(program, local.name, spelling(exported)));
+            }
+          } else body.push(statement);
+        }
+        // The firmware calls a global `onInit` after it has loaded the program.
+        if (!options.isScript && program.scope.hasOwnBinding("onInit")) body.push(expose(program, "onInit", "onInit"));
+
+        const awaits = (node: Babel.Node): boolean =>
+          t.isAwaitExpression(node) || (t.isForOfStatement(node) && node.await);
+        const main = t.functionExpression(null, [], t.blockStatement(body), false, true);
+        const isAsync = contains(main.body, awaits, t.isFunction);
+        program.node.body = [...imports, ...(isAsync ? [t.expressionStatement(t.callExpression(main, []))] : body)];
+        program.stop();
+      },
+    });
+  },
+};

@@ -1,0 +1,95 @@
+// Which runtime helper stands in for each built-in that Espruino lacks or gets wrong.
+import type { Helper } from "./lowering";
+
+export const MISSING_GLOBALS: Readonly<Record<string, Helper>> = {
+  Map: "collections.mapClass",
+  Set: "collections.setClass",
+  WeakMap: "collections.weakMapClass",
+  WeakSet: "collections.weakSetClass",
+  RangeError: "errors.rangeError",
+  EvalError: "errors.evalError",
+  URIError: "errors.uriError",
+  AggregateError: "errors.aggregateError",
+  queueMicrotask: "microtasks.enqueue",
+  Symbol: "keys.newSymbol",
+};
+
+export const MISSING_STATICS: Readonly<Record<string, Helper>> = {
+  "Array.from": "iteration.arrayFrom",
+  "Array.of": "iteration.arrayOf",
+  "ArrayBuffer.isView": "typed-arrays.isView",
+  "Math.cbrt": "numbers.cbrt",
+  "Math.clz32": "numbers.clz32",
+  "Math.fround": "numbers.fround",
+  "Math.hypot": "numbers.hypot",
+  "Math.imul": "numbers.imul",
+  "Math.log10": "numbers.log10",
+  "Math.log2": "numbers.log2",
+  "Math.trunc": "numbers.trunc",
+  "Number.isFinite": "numbers.isFiniteNumber",
+  "Number.isInteger": "numbers.isInteger",
+  "Number.isNaN": "numbers.isNotANumber",
+  "Number.isSafeInteger": "numbers.isSafeInteger",
+  "Number.parseFloat": "numbers.parseDecimal",
+  "Object.freeze": "objects.identity",
+  "Object.hasOwn": "objects.hasOwn",
+  "Object.is": "keys.isSameValue",
+  "Object.preventExtensions": "objects.identity",
+  "Object.seal": "objects.identity",
+  "String.raw": "strings.rawTemplate",
+  "Symbol.for": "keys.registeredSymbol",
+};
+
+export const WRONG_STATICS: Readonly<Record<string, Helper>> = {
+  "Math.pow": "numbers.pow",
+  "Math.round": "numbers.round",
+  "Math.sign": "numbers.sign",
+  "Object.fromEntries": "iteration.fromEntries",
+};
+
+export const CONSTANTS: Readonly<Record<string, number | string>> = {
+  "Number.EPSILON": Number.EPSILON,
+  "Number.MAX_SAFE_INTEGER": Number.MAX_SAFE_INTEGER,
+  "Number.MIN_SAFE_INTEGER": Number.MIN_SAFE_INTEGER,
+  "Symbol.iterator": "\xff@iterator",
+  "Symbol.asyncIterator": "\xff@asyncIterator",
+  "Symbol.toStringTag": "\xff@toStringTag",
+};
+
+/** The class of all typed arrays, on Espruino. */
+export const TYPED = "ArrayBufferView";
+
+type Holders = Readonly<Record<string, Helper>>;
+const onLists = (helper: Helper): Holders => ({ Array: helper, [TYPED]: helper });
+
+/** Methods that are installed, on each class named, when the program mentions them. */
+export const MISSING_METHODS: Readonly<Record<string, Holders>> = {
+  at: { ...onLists("arrays.at"), String: "arrays.at" },
+  codePointAt: { String: "strings.codePointAt" },
+  copyWithin: onLists("arrays.copyWithin"),
+  entries: onLists("iteration.listEntries"),
+  findLast: onLists("arrays.findLast"),
+  findLastIndex: onLists("arrays.findLastIndex"),
+  flat: { Array: "arrays.flat" },
+  flatMap: { Array: "arrays.flatMap" },
+  keys: onLists("iteration.listKeys"),
+  lastIndexOf: onLists("arrays.lastIndexOf"),
+  matchAll: { String: "string-search.matchAll" },
+  reduceRight: onLists("arrays.reduceRight"),
+  search: { String: "string-search.search" },
+  toReversed: onLists("arrays.toReversed"),
+  toSorted: onLists("arrays.toSorted"),
+  toSpliced: { Array: "arrays.toSpliced" },
+  trimEnd: { String: "strings.trimEnd" },
+  trimStart: { String: "strings.trimStart" },
+  values: onLists("iteration.listValues"),
+  with: onLists("arrays.withItem"),
+};
+
+export const WRONG_METHODS: Readonly<Record<string, Holders>> = {
+  filter: { [TYPED]: "typed-arrays.typedFilter" },
+  slice: { [TYPED]: "typed-arrays.typedSlice", ArrayBuffer: "typed-arrays.bufferSlice" },
+  sort: { Array: "arrays.stableSort" },
+  subarray: { [TYPED]: "typed-arrays.subarray" },
+  toFixed: { Number: "numbers.toFixed" },
+};

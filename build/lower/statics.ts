@@ -1,0 +1,122 @@
+// Globals such as Map, and members of globals such as Math.imul.
+import { type Babel, member, type NodePath, nameOf, placed, t, walk } from "../ast";
+import { TYPED_ARRAYS } from "../grammar";
+import { type Helper, isGlobal, type Lowering, type Pass } from "./lowering";
+import { CONSTANTS, MISSING_GLOBALS, MISSING_STATICS, WRONG_STATICS } from "./polyfills";
+
+/** Espruino's built-in methods are found through a value, and not on the class's `prototype`. */
+const SAMPLES: Record<string, () => Babel.Expression> = {
+  Array: () => t.arrayExpression([]),
+  String: () => t.stringLiteral(""),
+  Number: () => t.numericLiteral(0),
+  Function: () => t.identifier("isNaN"),
+};
+
+function replacementFor(path: NodePath<Babel.MemberExpression>, lowering: Lowering): Babel.Expression | undefined {
+  const object = path.get("object");
+  const name = nameOf(path.node) ?? "";
+  if (object.isMemberExpression() && nameOf(object.node) === "prototype") {
+    const holder = object.get("object");
+    if (isGlobal(holder, "Object") && name === "toString") return lowering.use("objects.typeTag");
+    const kind = Object.keys(SAMPLES).find((each) => isGlobal(holder, each));
+    return kind && member((SAMPLES[kind] as () => Babel.Expression)(), name);
+  }
+  // Functions have no name on the board.
+  const declared = name === "name" && object.isIdentifier() ? path.scope.getBinding(object.node.name) : undefined;
+  if (
+    declared?.constant &&
+    (declared.path.isFunction() || t.isFunction((declared.path.node as Babel.VariableDeclarator).init))
+  ) {
+    return t.stringLiteral(declared.identifier.name);
+  }
+  if (!object.isIdentifier() || !isGlobal(object, object.node.name)) return undefined;
+  const holder = object.node.name;
+  const full = `${holder}.${name}`;
+  const isNative = lowering.options.builtins.get(holder)?.has(name);
+  const helper = WRONG_STATICS[full] ?? (isNative ? undefined : MISSING_STATICS[full]);
+  if (helper) return lowering.use(helper);
+  if (full in CONSTANTS) return t.valueToNode(CONSTANTS[full]);
+  if (full === "Number.parseInt") return t.identifier("parseInt");
+  if (full === "String.fromCodePoint") return member(t.identifier("String"), "fromCharCode");
+  if (full === "Object.assign" && lowering.written.accessors.size > 0) return lowering.use("objects.assign");
+  if (holder === "Symbol") lowering.refuse(path.node, `Espruino cannot honour ${full}. Call a named method instead.`);
+  return undefined;
+}
+
+const isPlainNumber = (path: NodePath | undefined): boolean =>
+  path?.isBaseType("number", true) === true || path?.isBaseType("boolean", true) === true;
+
+function lowerCall(path: NodePath<Babel.CallExpression>, lowering: Lowering): void {
+  const callee = path.get("callee");
+  const args = path.node.arguments;
+  const object = callee.isMemberExpression() ? callee.get("object") : undefined;
+  const calls = (holder: string, name: string): boolean =>
+    !!object && isGlobal(object, holder) && nameOf(callee.node) === name;
+  const kind = TYPED_ARRAYS.find((each) => calls(each, "from") || calls(each, "of"));
+  const { accessors, names } = lowering.written;
+
+  if (kind && calls(kind, "of")) {
+    path.replaceWith(t.newExpression(t.identifier(kind), [t.arrayExpression(args as Babel.Expression[])]));
+  } else if (kind) lowering.replaceWithCall(path, "typed-arrays.typedFrom", t.identifier(kind), ...args);
+  else if (calls("JSON", "parse") && args.length > 1) lowering.replaceWithCall(path, "json.parseReviving", ...args);
+  else if (calls("JSON", "stringify")) {
+    // Scripts written for Espruino count on typed arrays coming out as lists.
+    const hasTypedArrays = !lowering.options.isScript && TYPED_ARRAYS.some((each) => names.has(each));
+    if (args.length > 1 || accessors.size > 0 || hasTypedArrays)
+      lowering.replaceWithCall(path, "json.stringify", ...args);
+  } else if (calls("Math", "round") && t.isExpression(args[0])) {
+    const half = t.binaryExpression("-", args[0], t.valueToNode(-0.5));
+    path.replaceWith(placed(t.callExpression(member(t.identifier("Math"), "floor"), [half]), path.node));
+  } else if (t.isMemberExpression(callee.node) && isSymbolCall(callee.node)) {
+    lowering.replaceWithCall(path, "iteration.iterate", callee.node.object);
+  }
+}
+
+const isSymbolCall = ({ computed, property }: Babel.MemberExpression): boolean =>
+  computed && t.matchesPattern(property, "Symbol.iterator");
+
+function lowerGlobal(path: NodePath<Babel.Identifier>, lowering: Lowering): void {
+  const { name } = path.node;
+  if (path.scope.getBinding(name)) return;
+  const call = path.key === "callee" && path.parentPath.isCallExpression() ? path.parentPath : undefined;
+  const argument = call?.get("arguments")[0];
+  const isValue = !call && path.listKey === "arguments";
+  const replace = (helper: Helper): void => void path.replaceWith(placed(lowering.use(helper), path.node));
+
+  if (name === "Symbol" && path.key === "object") return;
+  if (Object.hasOwn(MISSING_GLOBALS, name)) replace(MISSING_GLOBALS[name] as Helper);
+  else if (name === "parseFloat") replace("numbers.parseDecimal");
+  else if (name === "Number" && (isValue || (argument && !isPlainNumber(argument)))) replace("numbers.toNumber");
+  else if ((name === "clearTimeout" || name === "clearInterval") && argument && !path.node.extra?.fromHal) {
+    replace("timers.clearTimer");
+  }
+}
+
+export const statics: Pass = {
+  when: () => true,
+  run(lowering) {
+    const makesSymbols = lowering.written.names.has("Symbol");
+    walk(lowering.file, {
+      CallExpression: (path) => lowerCall(path, lowering),
+      MemberExpression(path) {
+        if (path.key === "left" && path.parentPath.isAssignmentExpression()) return;
+        const replacement = replacementFor(path, lowering);
+        if (replacement) path.replaceWith(placed(replacement, path.node));
+      },
+      Identifier(path) {
+        if (t.isReferenced(path.node, path.parent, path.parentPath.parent)) lowerGlobal(path, lowering);
+      },
+      UnaryExpression(path) {
+        const argument = path.get("argument");
+        if (path.node.operator === "+" && !isPlainNumber(argument) && !argument.isNewExpression()) {
+          lowering.replaceWithCall(path, "numbers.toNumber", argument.node);
+        }
+        // `typeof` of a name that is not declared must stay an operator.
+        const isDeclared = !argument.isIdentifier() || path.scope.getBinding(argument.node.name);
+        if (makesSymbols && path.isUnaryExpression({ operator: "typeof" }) && isDeclared) {
+          lowering.replaceWithCall(path, "keys.typeOf", argument.node);
+        }
+      },
+    });
+  },
+};

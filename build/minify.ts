@@ -1,0 +1,39 @@
+import type { EncodedSourceMap } from "@jridgewell/trace-mapping";
+import { minify_sync } from "terser";
+import type { Builtins } from "../boards/espruino/builtins";
+import { type Babel, parseMapped, print } from "./ast";
+import { KEYWORDS } from "./grammar";
+import { survey } from "./survey";
+
+const LETTERS = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ_";
+
+/** A fixed alphabet: terser's own follows letter counts, so one edit could rename everything. It has no `$`. */
+function nthName(index: number): string {
+  const letter = LETTERS[index % LETTERS.length] as string;
+  return index < LETTERS.length ? letter : letter + nthName(Math.floor(index / LETTERS.length) - 1);
+}
+
+export function minify(file: Babel.File, builtins: Builtins, isScript: boolean, hasAccessors: boolean): Babel.File {
+  const { names, properties } = survey(file);
+  const lowered = print(file, "annotated");
+  const result = minify_sync(lowered.code, {
+    // Under ES5 terser keeps the newer syntax that it finds, but writes none.
+    ecma: 5,
+    module: !isScript,
+    toplevel: !isScript,
+    compress: {
+      passes: 2,
+      // "ram" and "jit" mean something to Espruino.
+      directives: false,
+      pure_getters: hasAccessors || properties.has("defineProperty") ? false : "strict",
+      keep_fargs: names.has("arguments"),
+      // An inlined function is created again at each call, which on Espruino means scanning its text.
+      reduce_funcs: false,
+      inline: 1,
+    },
+    mangle: { reserved: [...KEYWORDS, ...(builtins.get("global") ?? [])], nth_identifier: { get: nthName } },
+    format: { comments: false },
+    sourceMap: { content: lowered.map as never, asObject: true },
+  });
+  return parseMapped({ code: result.code ?? "", map: result.map as unknown as EncodedSourceMap });
+}

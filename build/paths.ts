@@ -1,0 +1,40 @@
+import { existsSync } from "node:fs";
+import { dirname, isAbsolute, join, relative, sep } from "node:path";
+import { fileURLToPath } from "node:url";
+
+function findPackageRoot(folder: string): string {
+  return existsSync(join(folder, "package.json")) ? folder : findPackageRoot(dirname(folder));
+}
+
+/** Where thrum is installed. This file runs from its source in tests, and from dist/host otherwise. */
+export const packageRoot: string = findPackageRoot(dirname(fileURLToPath(import.meta.url)));
+
+export const inPackage = (...parts: string[]): string => join(packageRoot, ...parts);
+
+const withSlashes = (path: string): string => path.split(sep).join("/");
+
+/** A source's name in maps and messages. It never depends on where thrum or the project is on the disk. */
+export function sourceName(file: string, projectRoot: string): string {
+  const own = withSlashes(relative(packageRoot, file));
+  if (/^(boards|build|drivers|firmware)\//.test(own)) return `thrum/${own}`;
+  return withSlashes(relative(projectRoot, file));
+}
+
+/** The inverse of `sourceName`. */
+export function sourcePath(name: string, projectRoot: string): string {
+  if (isAbsolute(name)) return name;
+  return name.startsWith("thrum/") ? inPackage(name.slice("thrum/".length)) : join(projectRoot, name);
+}
+
+/** What a program on the board may import from thrum. */
+export const BOARD_IMPORTS: Readonly<Record<string, string>> = {
+  "thrum/hal": inPackage("drivers/hal.ts"),
+  "thrum/radio": inPackage("drivers/radio.ts"),
+  "thrum/board": inPackage("firmware/board.ts"),
+  "thrum/handset": inPackage("firmware/handset/index.ts"),
+};
+
+/** Firmware that can be named in place of a file. */
+export const BUNDLED_FIRMWARE: Readonly<Record<string, string>> = {
+  handset: inPackage("firmware/handset/main.ts"),
+};

@@ -1,0 +1,78 @@
+// Turns keywords, operators and literals into Espruino's byte codes, and keeps track of where everything moved.
+import {
+  decodedMappings,
+  type EncodedSourceMap,
+  encodedMap,
+  type SourceMapSegment,
+  TraceMap,
+} from "@jridgewell/trace-mapping";
+import { loadCommonJs, type MappedCode } from "./ast";
+import { firmwareNumber } from "./config/target";
+import { tokenise } from "./espruino-tools";
+
+/** The token table has not changed in version 2. Of a later one we know nothing. */
+export const canPretokenise = (firmware: string): boolean => firmwareNumber(firmware) < 300;
+
+const MOST_CACHED = 5000;
+const cache = new Map<string, string>();
+
+/** Tokens go through the package one by one: given a whole program it joins `- -` and cannot say where they went. */
+function bytesOf(token: string): string {
+  if (cache.size > MOST_CACHED) cache.clear();
+  if (!cache.has(token)) {
+    const coded = tokenise(token);
+    // `espruino FILE` stops reading at a zero byte.
+    cache.set(token, coded.includes("\0") || coded === "" ? token : coded);
+  }
+  return cache.get(token) as string;
+}
+
+/** Lines end at each byte 10, even one inside a token, since that is how the board counts them. */
+function mapForBytes(map: EncodedSourceMap, bytes: string, moved: Map<number, number>): EncodedSourceMap {
+  const lines: SourceMapSegment[][] = [[]];
+  let lineStart = 0;
+  for (const [column, ...origin] of decodedMappings(new TraceMap(map))[0] ?? []) {
+    const offset = moved.get(column);
+    if (offset === undefined) continue;
+    for (let end = bytes.indexOf("\n", lineStart); end >= 0 && end < offset; end = bytes.indexOf("\n", lineStart)) {
+      lineStart = end + 1;
+      lines.push([]);
+    }
+    lines.at(-1)?.push([offset - lineStart, ...origin] as SourceMapSegment);
+  }
+  return encodedMap(new TraceMap({ ...map, mappings: lines }));
+}
+
+/** Takes minified code, which is one line. */
+export function pretokenise({ code, map }: MappedCode): MappedCode {
+  const acorn: typeof import("acorn") = loadCommonJs("acorn");
+  const moved = new Map<number, number>();
+  const pieces: string[] = [];
+  let length = 0;
+  let lastEnd = 0;
+  let lastWasText = true;
+  let inTemplate = false;
+  const onToken = ({ start, end, type }: import("acorn").Token): void => {
+    const text = code.slice(start, end);
+    // The spelling repair leaves no empty statements, so this semicolon can go.
+    if (type.label === ";" && (code[end] === "}" || end === code.length)) {
+      lastEnd = end;
+      return;
+    }
+    // A slash by itself would be read as a regular expression.
+    const staysText =
+      inTemplate || type.label === "`" || text[0] === "/" || (type.label === "num" && /[.e]/.test(text));
+    const coded = staysText ? text : bytesOf(text);
+    const isText = coded === text;
+    const space = lastWasText && isText ? code.slice(lastEnd, start) : "";
+    moved.set(start, length + space.length);
+    pieces.push(space, coded);
+    length += space.length + coded.length;
+    if (type.label === "`") inTemplate = !inTemplate;
+    lastEnd = end;
+    lastWasText = isText;
+  };
+  acorn.parse(code, { ecmaVersion: 2022, onToken });
+  const bytes = pieces.join("");
+  return { code: bytes, map: mapForBytes(map, bytes, moved) };
+}

@@ -1,0 +1,138 @@
+// Methods for arrays and, where they make sense there, for typed arrays and strings.
+import { copyItems } from "./iteration";
+import { type Callable, isSameValue, same, type Value } from "./keys";
+
+/** Resolves an index that may be negative, missing or out of range, as `slice` does. */
+export function clampIndex(index: number | undefined, length: number, fallback: number): number {
+  if (index === undefined) return fallback;
+  const whole = index < 0 ? Math.ceil(index) : Math.floor(index) || 0;
+  return whole < 0 ? Math.max(0, length + whole) : Math.min(whole, length);
+}
+
+/** `list.length = length`, which Espruino refuses for arrays. */
+export function setLength(list: Value, length: number): number {
+  if (!Array.isArray(list)) list.length = length;
+  else if (length < list.length) list.splice(length, list.length);
+  else if (length > list.length) {
+    list[length - 1] = undefined;
+    delete list[length - 1];
+  }
+  return length;
+}
+
+export function at(this: Value, index: number): Value {
+  const position = (index | 0) + (index <= -1 ? this.length : 0);
+  return position < 0 ? undefined : this[position];
+}
+
+export function lastIndexOf(this: Value, item: Value, from?: number): number {
+  let index = from === undefined ? this.length - 1 : from < 0 ? this.length + from : Math.min(from, this.length - 1);
+  while (index >= 0 && !same(this[index], item)) index--;
+  return Math.max(index, -1);
+}
+
+/** For lists of typed arrays, which the native search compares by content. */
+export function indexOfSame(list: Value[], item: Value, from?: number): number {
+  const start = clampIndex(from, list.length, 0);
+  return list.findIndex((held, index) => index >= start && isSameValue(held, item));
+}
+
+export function findLastIndex(this: Value, matches: Callable): number {
+  let index = this.length - 1;
+  while (index >= 0 && !matches(this[index], index, this)) index--;
+  return index;
+}
+
+export function findLast(this: Value, matches: Callable): Value {
+  const index = findLastIndex.call(this, matches);
+  return index < 0 ? undefined : this[index];
+}
+
+export function flat(this: Value[], depth?: number): Value[] {
+  const levels = depth ?? 1;
+  const items: Value[] = [];
+  this.forEach((item) => {
+    for (const inner of Array.isArray(item) && levels > 0 ? flat.call(item, levels - 1) : [item]) items.push(inner);
+  });
+  return items;
+}
+
+export function flatMap(this: Value[], map: Callable): Value[] {
+  return flat.call(this.map(map));
+}
+
+function fold(list: Value, args: Value[], first: number, direction: number): Value {
+  let index = first;
+  let total = args[1];
+  if (args.length < 2) {
+    if (!list.length) throw new TypeError("Reduce of empty array with no initial value");
+    total = list[index];
+    index += direction;
+  }
+  for (; index >= 0 && index < list.length; index += direction) total = args[0](total, list[index], index, list);
+  return total;
+}
+
+/** The native one takes an initial value of `undefined` for none. */
+export function reduce(this: Value): Value {
+  return fold(this, arguments as Value, 0, 1);
+}
+
+export function reduceRight(this: Value): Value {
+  return fold(this, arguments as Value, this.length - 1, -1);
+}
+
+/** For callbacks that change the array: the native one follows items where JavaScript follows indexes. */
+export function forEach(this: Value, visit: Callable, self: Value): void {
+  const length = this.length;
+  for (let index = 0; index < length; index++) if (index in this) visit.call(self, this[index], index, this);
+}
+
+/** A merge sort, because the native one reorders equal items. */
+export function stableSort(this: Value, compare?: Callable): Value {
+  const order = compare || ((left: Value, right: Value) => ("" + left > "" + right ? 1 : 0));
+  let runs: Value[][] = [];
+  for (const item of this) if (item !== undefined) runs.push([item]);
+  while (runs.length > 1) {
+    const longer: Value[][] = [];
+    while (runs.length) {
+      const left = runs.shift() as Value[];
+      const right = runs.shift() || [];
+      const merged: Value[] = [];
+      while (left.length && right.length) merged.push((order(left[0], right[0]) > 0 ? right : left).shift());
+      longer.push(merged.concat(left, right));
+    }
+    runs = longer;
+  }
+  const sorted = runs[0] || [];
+  for (let index = 0; index < this.length; index++) this[index] = sorted[index];
+  return this;
+}
+
+export function copyWithin(this: Value, target: number, start?: number, end?: number): Value {
+  let index = clampIndex(target, this.length, 0);
+  for (const item of this.slice(start ?? 0, end)) if (index < this.length) this[index++] = item;
+  return this;
+}
+
+const copyOf = (list: Value): Value => (Array.isArray(list) ? copyItems(list) : new list.constructor(list));
+
+export function toSorted(this: Value, compare?: Callable): Value {
+  return Array.isArray(this) ? stableSort.call(copyOf(this), compare) : copyOf(this).sort(compare);
+}
+
+export function toReversed(this: Value): Value {
+  return copyOf(this).reverse();
+}
+
+export function toSpliced(this: Value): Value {
+  const copy = copyOf(this);
+  copy.splice.apply(copy, arguments);
+  return copy;
+}
+
+export function withItem(this: Value, index: number, item: Value): Value {
+  const copy = copyOf(this);
+  copy[index < 0 ? index + copy.length : index] = item;
+  return copy;
+}

@@ -1,0 +1,99 @@
+import type { Value } from "./keys";
+
+export const trunc = (value: number): number => (value < 0 ? Math.ceil(value) : Math.floor(value));
+
+/** The native one rounds -2.5 to -3. */
+export const round = (value: number): number => Math.floor(+value + 0.5);
+
+export const sign = (value: number): number => (value > 0 ? 1 : value < 0 ? -1 : +value);
+
+export const imul = (left: number, right: number): number =>
+  ((left & 0xffff) * (right | 0) + (((left >> 16) * (right | 0)) << 16)) | 0;
+
+export const clz32 = (value: number): number => (value >>> 0 ? 32 - (value >>> 0).toString(2).length : 32);
+
+/** The native one goes through logarithms, and gives 4294967295.99 for 2 to the 32nd. */
+export function pow(base: number, exponent: number): number {
+  if (exponent !== (exponent | 0)) return base ** exponent;
+  let result = 1;
+  for (let bits = Math.abs(exponent), square = base; bits; bits >>>= 1, square *= square)
+    if (bits & 1) result *= square;
+  return exponent < 0 ? 1 / result : result;
+}
+
+/** Gives the whole number where the value is an exact power, which a quotient of logarithms may just miss. */
+function exactLog(value: number, base: number): number {
+  const rough = Math.log(value) / Math.log(base);
+  return pow(base, round(rough)) === value ? round(rough) : rough;
+}
+
+export const log2 = (value: number): number => exactLog(value, 2);
+export const log10 = (value: number): number => exactLog(value, 10);
+
+export function cbrt(value: number): number {
+  const rough = sign(value) * Math.abs(value) ** (1 / 3);
+  return pow(round(rough), 3) === value ? round(rough) : rough;
+}
+
+export function hypot(): number {
+  let sum = 0;
+  for (const side of arguments as Value) sum += side * side;
+  return Math.sqrt(sum);
+}
+
+export const fround = (value: number): number => new Float32Array([value])[0];
+
+export const isFiniteNumber = (value: Value): boolean => typeof value === "number" && isFinite(value);
+export const isNotANumber = (value: Value): boolean => typeof value === "number" && isNaN(value);
+export const isInteger = (value: Value): boolean => isFiniteNumber(value) && Math.floor(value) === value;
+export const isSafeInteger = (value: Value): boolean => isInteger(value) && Math.abs(value) <= 9007199254740991;
+
+/** Espruino reads "010" as octal, and adds up the digits of a fraction with an error in each. */
+export function parseDecimal(input: Value): number {
+  const text = ("" + input).trim();
+  let index = text[0] === "-" || text[0] === "+" ? 1 : 0;
+  let digits = "";
+  let decimals = -1;
+  for (; index < text.length; index++) {
+    if (text[index] === "." && decimals < 0) decimals = 0;
+    else if (text[index] >= "0" && text[index] <= "9") {
+      digits += text[index];
+      if (decimals >= 0) decimals++;
+    } else break;
+  }
+  if (!digits || digits.length > 15) return parseFloat(text);
+  const exponent = (text[index] === "e" || text[index] === "E") && parseInt(text.substring(index + 1), 10);
+  const shift = (exponent || 0) - Math.max(decimals, 0);
+  const whole = parseInt(digits, 10) * (text[0] === "-" ? -1 : 1);
+  return shift < 0 ? whole / pow(10, -shift) : whole * pow(10, shift);
+}
+
+export function toNumber(value: Value): number {
+  if (typeof value !== "string") return +value;
+  const text = value.trim();
+  const rough = +text;
+  return !text || isNaN(rough) || "xob".includes(text[1]?.toLowerCase() ?? "-") ? rough : parseDecimal(text);
+}
+
+/** The error in `left * right`, found by splitting each into halves whose products are exact (Dekker, 1971). */
+function productError(left: number, right: number): number {
+  const upperHalf = (value: number): number => value * 134217729 - (value * 134217729 - value);
+  const leftHigh = upperHalf(left);
+  const rightHigh = upperHalf(right);
+  const leftLow = left - leftHigh;
+  const rightLow = right - rightHigh;
+  return leftHigh * rightHigh - left * right + leftHigh * rightLow + leftLow * rightHigh + leftLow * rightLow;
+}
+
+/** The native one gives "2" for 2.5, and "0.9" for 0.995 to one place. */
+export function toFixed(this: number, places?: number): string {
+  const count = places ?? 0;
+  const size = Math.abs(this);
+  const scaled = size * pow(10, count);
+  if (!isFinite(scaled)) return "" + this;
+  const whole = Math.floor(scaled);
+  const roundsUp = scaled - whole - 0.5 + productError(size, pow(10, count)) >= 0;
+  const digits = ("" + (roundsUp ? whole + 1 : whole)).padStart(count + 1, "0");
+  const point = digits.length - count;
+  return (this < 0 ? "-" : "") + digits.substring(0, point) + (count ? "." + digits.substring(point) : "");
+}

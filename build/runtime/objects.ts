@@ -1,0 +1,80 @@
+import { type Callable, CLASS_MARK, isBytes, type Value } from "./keys";
+
+export const hasOwn = (object: Value, key: Value): boolean => Object.hasOwn(object, key);
+
+export const identity = (value: Value): Value => value;
+
+export const keyOf = (key: Value): string => "" + key;
+
+export function requireObject(value: Value): void {
+  if ((value ?? null) === null) throw new TypeError("Cannot destructure " + value);
+}
+
+/** `object[key] = value`. Espruino's own assignment runs the getter afterwards; a for-of target does not. */
+export function setProperty(object: Value, key: Value, value: Value): Value {
+  for (object[key] of [value]);
+  return value;
+}
+
+/** Object.assign, which natively skips setters and refuses arrays and strings. */
+export function assign(): Value {
+  const sources = [].slice.call(arguments);
+  const target = sources.shift();
+  for (const source of sources) {
+    if (source) for (const key of Object.keys(source)) setProperty(target, key, source[key]);
+  }
+  return target;
+}
+
+export function withoutKeys(object: Value, keys: string[]): Value {
+  const rest: Value = {};
+  for (const key of Object.keys(object)) if (!keys.includes(key)) rest[key] = object[key];
+  return rest;
+}
+
+export function withProperty(object: Value, key: Value, value: Value): Value {
+  object[key] = value;
+  return object;
+}
+
+export function withAccessor(object: Value, key: Value, kind: string, accessor: Callable): Value {
+  const earlier: Value = Object.getOwnPropertyDescriptor(object, key) || {};
+  const pair: Value = { enumerable: true, configurable: true };
+  if (earlier.get) pair.get = earlier.get;
+  if (earlier.set) pair.set = earlier.set;
+  pair[kind] = accessor;
+  return Object.defineProperty(object, key, pair);
+}
+
+/** The keys that for-in visits: own and inherited ones, but no methods of classes and no polyfills. */
+export function keysIn(object: Value): string[] {
+  const keys = object ? Object.keys(object) : [];
+  let parent = typeof object === "object" && object && !Array.isArray(object) && !isBytes(object);
+  parent = parent && Object.getPrototypeOf(object);
+  while (parent && parent !== Object.prototype && !hasOwn(parent, CLASS_MARK)) {
+    for (const key of Object.keys(parent)) if (key !== "constructor" && !keys.includes(key)) keys.push(key);
+    parent = Object.getPrototypeOf(parent);
+  }
+  return keys;
+}
+
+/** `delete`, which natively gives false for a missing property. */
+export function deleteProperty(object: Value, key: Value): boolean {
+  delete object[key];
+  return true;
+}
+
+/** Function.prototype.bind, which natively drops an `undefined` argument and lets a second bind change `this`. */
+export function bind(target: Callable, self: Value, first: Value[]): Callable {
+  return function (): Value {
+    return target.apply(self, first.concat([].slice.call(arguments)));
+  };
+}
+
+/** The result of Object.prototype.toString, which libraries use to tell types apart. */
+export function typeTag(this: Value): string {
+  const kinds: Value = { Array, Date, RegExp, Error, Function, Uint8Array, ArrayBuffer };
+  const type = typeof this;
+  const primitive = this === null ? "Null" : type[0].toUpperCase() + type.substring(1);
+  return "[object " + (Object.keys(kinds).find((name) => this instanceof kinds[name]) || primitive) + "]";
+}

@@ -1,0 +1,208 @@
+// Compiles a regular expression for regex-matcher.ts. The compiler runs this on the host for literals; it reaches
+// the board only with `new RegExp(text)`.
+
+/** An instruction is its code and then its operands. Distances count from the instruction's own start. */
+export enum Op {
+  /** negated, count, then pairs of first and last character */
+  Set = 0,
+  /** distance to try first, distance to try second */
+  Split = 1,
+  /** distance */
+  Jump = 2,
+  /** slot that takes the position */
+  Save = 3,
+  /** an `Edge` */
+  Assert = 4,
+  /** group */
+  BackReference = 5,
+  /** negated, looks behind, distance to the end */
+  Look = 6,
+  Match = 7,
+  /** slot: fails if the position has not moved since it was saved */
+  Progress = 8,
+  /** first and last slot to forget */
+  Clear = 9,
+}
+
+export enum Edge {
+  Start = 0,
+  End = 1,
+  Word = 2,
+  NotWord = 3,
+}
+
+export interface CompiledPattern {
+  code: number[];
+  /** Slots 2n and 2n + 1 hold group n. Those of `Op.Progress` are negative. */
+  groups: number;
+  names?: Record<string, number>;
+}
+
+const LONGEST_CODE = 4000;
+const CLASSES: Record<string, number[]> = {
+  d: [48, 57],
+  D: [0, 47, 58, 255],
+  w: [48, 57, 65, 90, 95, 95, 97, 122],
+  W: [0, 47, 58, 64, 91, 94, 96, 96, 123, 255],
+  s: [9, 13, 32, 32, 160, 160],
+  S: [0, 8, 14, 31, 33, 159, 161, 255],
+};
+const CONTROL_LETTERS = "0-------btnvfr";
+
+export function compilePattern(source: string, flags: string): CompiledPattern {
+  const pattern: CompiledPattern = { code: [], groups: 0 };
+  let at = 0;
+  let loops = 0;
+
+  function fail(cause: string): never {
+    throw new SyntaxError("Invalid regular expression: /" + source + "/: " + cause);
+  }
+
+  function take(text: string): boolean {
+    const found = source.substr(at, text.length) === text;
+    if (found) at += text.length;
+    return found;
+  }
+
+  function takeUntil(end: string): string {
+    const stop = source.indexOf(end, at);
+    if (stop < 0) fail("missing " + end);
+    const text = source.substring(at, stop);
+    at = stop + 1;
+    return text;
+  }
+
+  function takeNumber(): number {
+    const start = at;
+    while (source.charAt(at) >= "0" && source.charAt(at) <= "9") at++;
+    return parseInt(source.substring(start, at), 10);
+  }
+
+  /** One character or class escape, as pairs of first and last character. */
+  function ranges(): number[] {
+    if (at >= source.length) fail("it ends too early");
+    let code = source.charCodeAt(at++);
+    if (code === 92) {
+      const letter = source.charAt(at++);
+      const digits = letter === "x" ? 2 : letter === "u" ? 4 : 0;
+      if ("dDwWsS".includes(letter)) return CLASSES[letter] as number[];
+      if (letter === "p" || letter === "P") fail("Unicode properties are not available");
+      code =
+        letter !== "-" && CONTROL_LETTERS.includes(letter) ? CONTROL_LETTERS.indexOf(letter) : letter.charCodeAt(0);
+      if (letter === "c") code = source.charCodeAt(at++) & 31;
+      if (digits) code = parseInt(source.substr(at, digits), 16);
+      at += digits;
+    }
+    if (!(code < 256)) fail("characters above 255 are not available");
+    return [code, code];
+  }
+
+  function set(pairs: number[], negated: boolean): number[] {
+    const all = pairs.slice();
+    for (let index = 0; flags.includes("i") && index < pairs.length; index += 2) {
+      for (const firstLetter of [65, 97]) {
+        const low = Math.max(pairs[index] as number, firstLetter);
+        const high = Math.min(pairs[index + 1] as number, firstLetter + 25);
+        if (low <= high) all.push(low ^ 32, high ^ 32);
+      }
+    }
+    return [Op.Set, negated ? 1 : 0, all.length].concat(all);
+  }
+
+  function characterClass(): number[] {
+    const negated = take("^");
+    let pairs: number[] = [];
+    while (!take("]")) {
+      const first = ranges();
+      const isRange = first[0] === first[1] && source[at + 1] !== "]" && take("-");
+      const last = isRange ? ranges() : [];
+      const spans = isRange && last[0] === last[1];
+      pairs = pairs.concat(
+        spans ? [first[0] as number, last[0] as number] : first.concat(last, isRange ? [45, 45] : []),
+      );
+    }
+    return set(pairs, negated);
+  }
+
+  function inside(): number[] {
+    const code = alternatives();
+    if (!take(")")) fail("missing )");
+    return code;
+  }
+
+  function group(): number[] {
+    if (take("?:")) return inside();
+    const look = ["?=", "?!", "?<=", "?<!"].findIndex(take);
+    if (look >= 0) {
+      const code = inside();
+      return [Op.Look, look & 1, look >> 1, code.length + 5].concat(code, [Op.Match]);
+    }
+    const number = ++pattern.groups;
+    if (take("?<")) {
+      pattern.names = pattern.names || {};
+      pattern.names[takeUntil(">")] = number;
+    }
+    return [Op.Save, 2 * number].concat(inside(), [Op.Save, 2 * number + 1]);
+  }
+
+  function atom(): number[] {
+    const edge = ["^", "$", "\\b", "\\B"].findIndex(take);
+    if (edge >= 0) return [Op.Assert, edge];
+    if (take("(")) return group();
+    if (take("[")) return characterClass();
+    if (take(".")) return set(flags.includes("s") ? [] : [10, 10, 13, 13], true);
+    if (take("\\k<")) return [Op.BackReference, pattern.names?.[takeUntil(">")] ?? fail("unknown group name")];
+    if ("*+?".includes(source.charAt(at))) fail("nothing to repeat");
+    if (source[at] === "\\" && source.charAt(at + 1) > "0" && source.charAt(at + 1) <= "9") {
+      at++;
+      return [Op.BackReference, takeNumber()];
+    }
+    return set(ranges(), false);
+  }
+
+  /** The least and most repeats that the next characters ask for, if they are a quantifier. */
+  function bounds(): [number, number] | undefined {
+    if (take("*")) return [0, Infinity];
+    if (take("+")) return [1, Infinity];
+    if (take("?")) return [0, 1];
+    const start = at;
+    const least = take("{") ? takeNumber() : NaN;
+    const most = take(",") ? takeNumber() : least;
+    if (least >= 0 && take("}")) return [least, most >= 0 ? most : Infinity];
+    at = start;
+    return undefined;
+  }
+
+  function repeated(): number[] {
+    const groupsBefore = pattern.groups;
+    let body = atom();
+    const repeats = bounds();
+    if (!repeats) return body;
+    const lazy = take("?");
+    const split = (skip: number): number[] => (lazy ? [Op.Split, skip, 3] : [Op.Split, 3, skip]);
+    const isOneCharacter = body[0] === Op.Set && body.length === (body[2] as number) + 3;
+    if (pattern.groups > groupsBefore) body = [Op.Clear, 2 * groupsBefore + 2, 2 * pattern.groups + 1].concat(body);
+    const optional = isOneCharacter ? body : [Op.Save, --loops].concat(body, [Op.Progress, loops]);
+    const copies = repeats[1] === Infinity ? repeats[0] : repeats[1];
+    if (copies * body.length > LONGEST_CODE) fail("too many repeats");
+    let code: number[] = [];
+    if (repeats[1] === Infinity) code = split(optional.length + 5).concat(optional, [Op.Jump, -optional.length - 3]);
+    for (let copy = copies; copy > 0; copy--) {
+      code = copy > repeats[0] ? split(optional.length + code.length + 3).concat(optional, code) : body.concat(code);
+    }
+    return code;
+  }
+
+  function alternatives(): number[] {
+    let code: number[] = [];
+    while (at < source.length && source[at] !== "|" && source[at] !== ")") code = code.concat(repeated());
+    if (!take("|")) return code;
+    const others = alternatives();
+    return [Op.Split, 3, code.length + 5].concat(code, [Op.Jump, others.length + 2], others);
+  }
+
+  pattern.code = alternatives().concat([Op.Match]);
+  if (at < source.length) fail("unmatched )");
+  if (pattern.code.length > 2 * LONGEST_CODE) fail("too long");
+  return pattern;
+}

@@ -1,0 +1,108 @@
+// The string methods that take a pattern. Each hands a native RegExp back to the firmware.
+import { listValues } from "./iteration";
+import type { Callable, Value } from "./keys";
+
+const nativeReplace: Callable = /* @__PURE__ */ (() => "".replace)();
+const nativeSplit: Callable = /* @__PURE__ */ (() => "".split)();
+const nativeMatch: Callable = /* @__PURE__ */ (() => "".match)();
+
+/** Told by its fields, so that a program that searches only for plain text does not link the matcher. */
+const isLowered = (pattern: Value): boolean => !!pattern && !!pattern._code;
+
+/** The matches of a lowered pattern or of plain text: the first, or all that do not overlap. */
+function matchesOf(text: string, pattern: Value, all: boolean): Value[] {
+  const matches: Value[] = [];
+  const lowered = isLowered(pattern);
+  const searcher = lowered && Object.create(pattern);
+  for (let from = 0; from <= text.length && (all || !matches.length); ) {
+    let match: Value;
+    if (lowered) {
+      searcher.global = true;
+      searcher.lastIndex = from;
+      match = searcher.exec(text);
+    } else {
+      match = ["" + pattern];
+      match.index = match[0] ? text.indexOf(match[0], from) : from;
+    }
+    if (!match || match.index < 0) break;
+    matches.push(match);
+    from = match.index + (match[0].length || 1);
+  }
+  return matches;
+}
+
+/** Fills in `$&`, `$1`, `$<name>` and their kin. */
+function expand(template: string, match: Value, text: string): string {
+  let result = "";
+  for (let at = 0; at < template.length; at++) {
+    const code = template[at] === "$" ? template.charAt(at + 1) : "";
+    const special = code ? "$&`'".indexOf(code) : -1;
+    const twoDigits = parseInt(template.substr(at + 1, 2), 10);
+    const group = twoDigits < match.length ? twoDigits : parseInt(code, 10);
+    if (special >= 0) {
+      result += ["$", match[0], text.substring(0, match.index), text.substring(match.index + match[0].length)][special];
+      at++;
+    } else if (code >= "0" && group > 0 && group < match.length) {
+      result += match[group] ?? "";
+      at += group > 9 || code === "0" ? 2 : 1;
+    } else if (code === "<" && match.groups && template.includes(">", at)) {
+      const end = template.indexOf(">", at);
+      result += match.groups[template.substring(at + 2, end)] ?? "";
+      at = end;
+    } else result += template[at];
+  }
+  return result;
+}
+
+function replaceMatches(text: string, pattern: Value, replacement: Value, all: boolean): string {
+  if (pattern instanceof RegExp) return nativeReplace.call(text, pattern, replacement);
+  let result = "";
+  let copied = 0;
+  for (const match of matchesOf(text, pattern, all || !!pattern.global)) {
+    const args = match.slice().concat([match.index, text], match.groups ? [match.groups] : []);
+    const inserted =
+      typeof replacement === "function" ? replacement.apply(undefined, args) : expand("" + replacement, match, text);
+    result += text.substring(copied, match.index) + inserted;
+    copied = match.index + match[0].length;
+  }
+  return result + text.substring(copied);
+}
+
+export function replace(this: string, pattern: Value, replacement: Value): string {
+  return replaceMatches("" + this, pattern, replacement, false);
+}
+
+export function replaceAll(this: string, pattern: Value, replacement: Value): string {
+  return replaceMatches("" + this, pattern, replacement, true);
+}
+
+export function split(this: string, separator: Value, limit?: number): string[] {
+  const text = "" + this;
+  if (!isLowered(separator)) return nativeSplit.call(text, separator).slice(0, limit);
+  const matches = matchesOf(text, separator, true);
+  let pieces: string[] = [];
+  let copied = 0;
+  for (const match of matches) {
+    if (match.index + match[0].length === copied || match.index === text.length) continue;
+    pieces = pieces.concat([text.substring(copied, match.index)], match.slice(1));
+    copied = match.index + match[0].length;
+  }
+  if (text || !matches.length) pieces.push(text.substring(copied));
+  return pieces.slice(0, limit);
+}
+
+export function match(this: string, pattern: Value): Value {
+  if (!isLowered(pattern)) return nativeMatch.call(this, pattern);
+  if (!pattern.global) return pattern.exec(this);
+  const found = matchesOf("" + this, pattern, true).map((each) => each[0]);
+  return found.length ? found : null;
+}
+
+export function matchAll(this: string, pattern: Value): Value {
+  return listValues.call(matchesOf("" + this, pattern, true));
+}
+
+export function search(this: string, pattern: Value): number {
+  const first = matchesOf("" + this, pattern, false)[0];
+  return first ? first.index : -1;
+}

@@ -1,0 +1,42 @@
+import type { Callable, Value } from "./keys";
+
+export function trimStart(this: string): string {
+  return (this + "x").trim().slice(0, -1);
+}
+
+export function trimEnd(this: string): string {
+  return ("x" + this).trim().substring(1);
+}
+
+export function codePointAt(this: string, index?: number): number | undefined {
+  const position = index ?? 0;
+  return position >= 0 && position < this.length ? this.charCodeAt(position) : undefined;
+}
+
+export function rawTemplate(): string {
+  const parts: Value = arguments;
+  return parts[0].raw.map((text: string, index: number) => (index ? parts[index] + text : text)).join("");
+}
+
+/** Encodes characters from 128 to 255, and leaves alone the runs of them that are UTF-8 already. */
+function toUtf8(text: string): string {
+  let bytes = "";
+  for (let index = 0; index < text.length; index++) {
+    const code = text.charCodeAt(index);
+    let length = code > 0xef ? 4 : code > 0xdf ? 3 : code > 0xc1 ? 2 : 0;
+    for (let next = 1; next < length; next++) if (text.charCodeAt(index + next) >> 6 !== 2) length = 0;
+    if (length) {
+      bytes += text.substr(index, length);
+      index += length - 1;
+    } else bytes += code < 0x80 ? text[index] : String.fromCharCode(0xc0 | (code >> 6), 0x80 | (code & 0x3f));
+  }
+  return bytes;
+}
+
+/** Wraps a function that prints, so that a terminal shows "5°C" and not a broken character. */
+export function printingUtf8(print: Callable): Callable {
+  return function (): void {
+    const values = [].map.call(arguments, (value: Value) => (typeof value === "string" ? toUtf8(value) : value));
+    print.apply(undefined, values);
+  };
+}

@@ -1,0 +1,35 @@
+import { decodedMappings, TraceMap } from "@jridgewell/trace-mapping";
+import { type BoardProfile, storageBytes } from "../boards/profile";
+import type { MappedCode } from "./ast";
+
+/** Kept free in Storage for the loader, the node file and the files' headers. */
+const OVERHEAD_BYTES = 1024;
+
+export const largestProgram = (profile: BoardProfile): number => storageBytes(profile) - OVERHEAD_BYTES;
+
+export interface Part {
+  source: string;
+  bytes: number;
+}
+
+/** How many of the bytes each source accounts for, largest first. */
+export function sizesBySource({ code, map }: MappedCode): Part[] {
+  const sizes = new Map<string, number>();
+  const mappings = decodedMappings(new TraceMap(map));
+  let source = "(added by the compiler)";
+  const add = (bytes: number): void => void sizes.set(source, (sizes.get(source) ?? 0) + bytes);
+  for (const [index, line] of code.split(/(?<=\n)/).entries()) {
+    let counted = 0;
+    for (const [column, sourceIndex] of mappings[index] ?? []) {
+      add(column - counted);
+      counted = column;
+      if (sourceIndex !== undefined && map.sources[sourceIndex] !== "generated")
+        source = map.sources[sourceIndex] ?? source;
+    }
+    add(line.length - counted);
+  }
+  return [...sizes]
+    .map(([name, bytes]) => ({ source: name, bytes }))
+    .filter(({ bytes }) => bytes > 0)
+    .sort((a, b) => b.bytes - a.bytes);
+}

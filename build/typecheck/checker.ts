@@ -1,0 +1,101 @@
+import { readFileSync } from "node:fs";
+import { createRequire } from "node:module";
+import { dirname, resolve } from "node:path";
+import type * as TypeScript from "typescript";
+import { profileNamed } from "../config/target";
+import type { Problem } from "../errors";
+import { BOARD_IMPORTS, inPackage, sourceName } from "../paths";
+import { readSourceText } from "../source-text";
+import { API_TYPES, boardTypes } from "./board-types";
+import { findHints, type TypeHints } from "./hints";
+
+const ts: typeof TypeScript = createRequire(import.meta.url)("typescript");
+
+export interface CheckRequest {
+  entry: string;
+  root: string;
+  board: string;
+}
+
+export interface CheckResult {
+  problems: Problem[];
+  hints: TypeHints;
+}
+
+const BOARD_TYPES = inPackage("boards/espruino/board.generated.d.ts");
+
+const OPTIONS: TypeScript.CompilerOptions = {
+  target: ts.ScriptTarget.ES2023,
+  lib: ["lib.es2023.d.ts", "lib.es2024.promise.d.ts"],
+  module: ts.ModuleKind.Preserve,
+  moduleResolution: ts.ModuleResolutionKind.Bundler,
+  moduleDetection: ts.ModuleDetectionKind.Force,
+  types: [],
+  strict: true,
+  allowJs: true,
+  resolveJsonModule: true,
+  allowImportingTsExtensions: true,
+  skipLibCheck: true,
+  noEmit: true,
+  paths: {
+    ...Object.fromEntries(Object.entries(BOARD_IMPORTS).map(([name, path]) => [name, [path]])),
+    "#platform": [inPackage("drivers/platform.d.ts")],
+    "#settings": [inPackage("firmware/settings.d.ts")],
+  },
+};
+
+/** "Could not find a declaration file": an npm package without types is simply untyped. */
+const UNTYPED_PACKAGE = 7016;
+/** "Cannot find module" and "Cannot find name", whose usual advice is to install Node's types. */
+const NODE_ADVICE = /\s*Do you need to (install type definitions|change your target library)[^]*/;
+
+const MOST_FILES_KEPT = 2000;
+const libraryFolder = dirname(ts.getDefaultLibFilePath(OPTIONS));
+const parsed = new Map<string, TypeScript.SourceFile>();
+let lastProgram: TypeScript.Program | undefined;
+
+function hostFor({ board, root }: CheckRequest): TypeScript.CompilerHost {
+  const textOf = (file: string): string => {
+    if (resolve(file) === BOARD_TYPES) return boardTypes(profileNamed(board));
+    if (file.startsWith(libraryFolder)) return parsed.get(file)?.text ?? readFileSync(file, "utf8");
+    return readSourceText(file, sourceName(file, root));
+  };
+  return {
+    ...ts.createCompilerHost(OPTIONS),
+    jsDocParsingMode: ts.JSDocParsingMode.ParseForTypeErrors,
+    getSourceFile(file, options) {
+      let text: string;
+      try {
+        text = textOf(file);
+      } catch {
+        // The bundler reads the same file, and reports why it cannot.
+        return undefined;
+      }
+      if (parsed.size > MOST_FILES_KEPT) parsed.clear();
+      if (parsed.get(file)?.text !== text) parsed.set(file, ts.createSourceFile(file, text, options));
+      return parsed.get(file);
+    },
+  };
+}
+
+/** Checks the program's TypeScript against the board's types. Files that have not changed are not parsed again. */
+export function check(request: CheckRequest): CheckResult {
+  const program = ts.createProgram([request.entry, API_TYPES, BOARD_TYPES], OPTIONS, hostFor(request), lastProgram);
+  lastProgram = program;
+  const nameOf = (file: string): string => sourceName(resolve(file), request.root);
+  const files = program.getSourceFiles().filter((file) => !file.isDeclarationFile && !file.fileName.endsWith(".json"));
+  const problems = files
+    .flatMap((file) => [...program.getSyntacticDiagnostics(file), ...program.getSemanticDiagnostics(file)])
+    .filter(({ code }) => code !== UNTYPED_PACKAGE)
+    .map(({ file, start = 0, messageText }): Problem => {
+      const position = file?.getLineAndCharacterOfPosition(start);
+      return {
+        at: file &&
+          position && { file: nameOf(file.fileName), line: position.line + 1, column: position.character + 1 },
+        message: ts
+          .flattenDiagnosticMessageText(messageText, "\n")
+          .replace(NODE_ADVICE, " It does not exist on the board."),
+      };
+    });
+  return { problems, hints: findHints(ts, program, files, nameOf) };
+}

@@ -1,0 +1,4 @@
+import { parentPort } from "node:worker_threads";
+import { type CheckRequest, check } from "./checker";
+
+parentPort?.on("message", (request: CheckRequest) => parentPort?.postMessage(check(request)));

@@ -1,0 +1,67 @@
+// The contract of the HAL. It must be met on Espruino and in Lua, so it has no typed arrays and no `this`.
+
+/**
+ * A run of bytes. Join with `+`, compare with `===` and measure with `length`. Make them with `bytes`: a literal
+ * above 0x7f would not mean the same in Lua.
+ */
+export type Bytes = string;
+
+export function bytes(...codes: number[]): Bytes;
+export function byteAt(data: Bytes, index: number): number;
+/** The bytes from `start` up to, but not including, `end`. */
+export function slice(data: Bytes, start: number, end: number): Bytes;
+
+export interface Timer {
+  readonly __timer?: never;
+}
+
+/** Calls back once, no sooner than `ms` from now, and never inside other code. */
+export function after(callback: () => void, ms: number): Timer;
+/** Does nothing if the timer has already run. */
+export function cancel(timer: Timer): void;
+/** Milliseconds from some fixed moment, with a fraction. */
+export function now(): number;
+/** From 0 up to 1. Not for keys. */
+export function random(): number;
+
+export interface Pin {
+  readonly __pin?: never;
+}
+
+/** Drives the pin, starting at `high`, and gives the function that sets its level. */
+export function output(pin: Pin, high: boolean): (high: boolean) => void;
+export function input(pin: Pin, pull: "up" | "down" | "none"): void;
+export function isHigh(pin: Pin): boolean;
+/** Calls back after each such edge, with the level that followed it. Edges wait in a queue while other code runs. */
+export function watch(pin: Pin, edge: "falling" | "both", callback: (event: { state: boolean }) => void): void;
+/** Switches the pin, too fast to hear, so that it is high for the fraction `duty` of the time. */
+export function startPwm(pin: Pin, duty: number): void;
+/** Leaves the pin low. */
+export function stopPwm(pin: Pin): void;
+
+export interface SpiWiring {
+  bus: unknown;
+  sck: Pin;
+  miso: Pin;
+  mosi: Pin;
+  cs: Pin;
+}
+
+/**
+ * One chip on a bus, in mode 0. Each call is one whole transaction. The caller passes the chip select, because
+ * then the call goes straight to the firmware.
+ */
+export interface SpiDevice {
+  write: (data: Bytes, cs: Pin) => void;
+  /** Gives as many bytes as it sends. */
+  transfer: (data: Bytes, cs: Pin) => Bytes;
+  transferByte: (byte: number, cs: Pin) => number;
+}
+
+export function openSpi(wiring: SpiWiring, hz: number): SpiDevice;
+
+/** The contents of a file in the board's flash. */
+export function stored(name: string): Bytes | undefined;
+
+/** Reports a problem on the console. A constant text stays on the host, and the board prints a short code for it. */
+export function fault(text: string): void;

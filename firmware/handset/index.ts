@@ -1,0 +1,67 @@
+import { watchButton } from "../../drivers/button";
+import { after, cancel, type Timer } from "../../drivers/hal";
+import { createMotor } from "../../drivers/motor";
+import { batteryMode, button, debounceMs, emergencyButton, motorDuty, motorPin, openRadio } from "../board";
+import { readIdentity } from "../identity";
+import { startLink } from "../link";
+import { dutyCycled } from "../link/duty-cycle";
+import { Message } from "../link/frame";
+import { createPlayer, EMERGENCY, NOT_HEARD, type Pattern } from "./patterns";
+import { createSender } from "./sender";
+
+export { morse } from "./morse";
+export { ALL_IS_WELL, EMERGENCY, type Pattern, RUN, ZOMBIES_CLOSE, ZOMBIES_SIGHTED } from "./patterns";
+
+/** A peer's press runs the motor for this long after we last heard of it, in case the release never comes. */
+const LEASE_MS = 450;
+
+export interface Handset {
+  /** Plays a pattern on the motors of this handset's peers. */
+  send: (pattern: Pattern) => void;
+  /** Plays a pattern on this handset's own motor. */
+  play: (pattern: Pattern) => void;
+}
+
+/** Joins several keys into one: `toggle` is called when the first goes down, and when the last comes up. */
+function anyOf(toggle: () => void): (down: boolean) => void {
+  let keysDown = 0;
+  return (down) => {
+    if (down ? keysDown++ === 0 : --keysDown === 0) toggle();
+  };
+}
+
+export function startHandset(): Handset {
+  const identity = readIdentity();
+  const buzz = anyOf(createMotor(motorPin, motorDuty));
+  const play = createPlayer(buzz);
+  const leases: Record<number, Timer | undefined> = {};
+
+  function onMessage(from: number, message: Message): void {
+    const lease = leases[from];
+    if (message === Message.Held) {
+      if (lease === undefined) buzz(true);
+      else cancel(lease);
+      leases[from] = after(() => onMessage(from, Message.Released), LEASE_MS);
+    } else if (lease !== undefined) {
+      buzz(false);
+      cancel(lease);
+      delete leases[from];
+    }
+  }
+
+  const radio = openRadio();
+  const send = startLink(batteryMode ? dutyCycled(radio) : radio, identity.id, onMessage);
+  const senders = identity.peers.map((peer) => createSender(send, peer, () => play(NOT_HEARD)));
+  const key = anyOf(() => {
+    for (const sendEdge of senders) sendEdge();
+  });
+  const sendPattern = createPlayer(key);
+
+  watchButton(button, debounceMs, key);
+  if (emergencyButton !== undefined) {
+    watchButton(emergencyButton, debounceMs, (pressed) => {
+      if (pressed) sendPattern(EMERGENCY);
+    });
+  }
+  return { send: sendPattern, play };
+}

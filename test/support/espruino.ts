@@ -1,0 +1,45 @@
+import { execFile } from "node:child_process";
+import { existsSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { homedir, tmpdir } from "node:os";
+import { dirname, join } from "node:path";
+import { build } from "../../build";
+import { resolveTarget } from "../../build/config/target";
+
+export const TOOLS = process.env.THRUM_TOOLS ?? join(homedir(), ".cache/thrum");
+export const ESPRUINO = join(TOOLS, "espruino");
+export const needsEspruino = { skip: existsSync(ESPRUINO) ? false : `espruino is not in ${TOOLS}` };
+
+const scratch = mkdtempSync(join(tmpdir(), "thrum-test-"));
+process.on("exit", () => rmSync(scratch, { recursive: true, force: true }));
+
+/** A new folder that holds these files, and goes when the tests end. */
+export function folderWith(files = {}) {
+  const folder = mkdtempSync(join(scratch, "case-"));
+  for (const [name, contents] of Object.entries(files)) {
+    mkdirSync(dirname(join(folder, name)), { recursive: true });
+    writeFileSync(join(folder, name), contents as string);
+  }
+  return folder;
+}
+
+export function buildFile(app, { board = "linux", config = {}, root = dirname(app), ...options } = {}) {
+  return build({ app, project: { root, config }, target: resolveTarget(config, { board }), ...options });
+}
+
+export const buildSource = (source, { name = "main.ts", ...options } = {}) =>
+  buildFile(join(folderWith({ [name]: source }), name), options);
+
+/** What the real interpreter prints for this program, without its banner and prompts. */
+export function runOnEspruino(code): Promise<string> {
+  const cwd = folderWith({ "program.js": code });
+  return new Promise((resolve) => {
+    execFile(ESPRUINO, ["program.js"], { cwd, timeout: 30_000 }, (error, stdout) => {
+      const printed = stdout
+        .replace(/^[\s\S]*?Donate\r\n\r\n/, "")
+        .replaceAll("\r\u001b[J", "\r")
+        .replace(/>\r(?!\n)|>$/g, "")
+        .replaceAll("\r", "");
+      resolve(error?.signal ? `${printed}[ended by ${error.signal}]` : printed);
+    });
+  });
+}

@@ -40,6 +40,8 @@ export interface BoardProfile {
   pins: Record<string, PinAbility[]>;
   /** Pins of the chip that cannot be used, with the reason. */
   reserved: Record<string, string>;
+  /** Other names that the firmware has for pins. */
+  aliases: Record<string, string>;
   /** Peripherals that the chip can route to any pin. "software" is SPI done by the interpreter. */
   anyPin: { spi?: string; uart?: string };
   /** Default pins. Only one radio is wired at a time, so the radios share pins. */

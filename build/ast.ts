@@ -22,7 +22,8 @@ export interface MappedCode {
   map: EncodedSourceMap;
 }
 
-export const parse = (code: string): Babel.File => parser.parse(code, { sourceType: "module", attachComment: false });
+export const parse = (code: string, plugins: Array<"typescript"> = []): Babel.File =>
+  parser.parse(code, { plugins, sourceType: "module", attachComment: false });
 
 export const parseStatement = (code: string): Babel.Statement => {
   const statement = parse(code).program.body[0] as Babel.Statement;

@@ -48,7 +48,17 @@ function resolveBareName({ path, resolveDir }: OnResolveArgs, { profile }: Targe
   return { errors: [{ text }] };
 }
 
-export async function bundle(entry: string, entryText: string, root: string, target: Target): Promise<Bundled> {
+export interface Entry {
+  path: string;
+  text: string;
+  isScript: boolean;
+}
+
+export async function bundle(
+  { path: entry, text: entryText, isScript }: Entry,
+  root: string,
+  target: Target,
+): Promise<Bundled> {
   const sources = new Map<string, string>();
   const files: string[] = [];
   const plugin: Plugin = {
@@ -82,7 +92,7 @@ export async function bundle(entry: string, entryText: string, root: string, tar
       sourcesContent: false,
       legalComments: "none",
       // A script's functions may be called from the console, so all of them are kept.
-      treeShaking: !isScript(entry, entryText),
+      treeShaking: !isScript,
       supported: SYNTAX_FOR_ESBUILD_TO_LOWER,
       define: { "process.env.NODE_ENV": '"production"' },
       tsconfigRaw: { compilerOptions: { useDefineForClassFields: true } },

@@ -1,5 +1,6 @@
 import { builtinsOf } from "../boards/espruino/builtins";
 import { type MappedCode, parseMapped, print } from "./ast";
+import { addBreakpoints, type DebugLine } from "./breakpoints";
 import type { Bundled } from "./bundle";
 import type { Target } from "./config/target";
 import { lower } from "./lower";
@@ -14,11 +15,14 @@ export interface CompileOptions {
   isScript: boolean;
   /** Leaves the code readable, with its names. */
   debug: boolean;
+  /** Lets the REPL stop at any line. */
+  breakpoints: boolean;
   pretokenise: boolean;
 }
 
 export interface Compiled extends MappedCode {
   faults: Record<string, FaultText>;
+  lines: Record<string, DebugLine>;
 }
 
 /** From bundled JavaScript to the bytes that the board runs, one to a character. */
@@ -33,10 +37,11 @@ export async function compile(
 
   let file = parseMapped(bundled);
   const { faults, accessors } = await lower(file, { builtins, hints, isScript, sources: bundled.sources });
+  const lines = options.breakpoints ? addBreakpoints(file) : {};
   if (!debug) file = minify(file, builtins, isScript, accessors.size > 0);
   repair(file, target.profile, isScript, accessors);
   verify(file, builtins, target.profile.title);
   const printed = print(file, debug ? "readable" : "minified");
   const tokenises = options.pretokenise && !debug && canPretokenise(target.firmware);
-  return { ...(tokenises ? pretokenise(printed) : printed), faults };
+  return { ...(tokenises ? pretokenise(printed) : printed), faults, lines };
 }

@@ -30,7 +30,8 @@ function loadPlugin<Plugin>(file: string, name: string): Plugin {
 }
 
 let pretokeniser: Pretokeniser | undefined;
-const loadPretokeniser = (): Pretokeniser => (pretokeniser ??= loadPlugin("pretokenise.js", "Pretokenise"));
+const loadPretokeniser = (): Pretokeniser =>
+  (pretokeniser ??= loadPlugin<Pretokeniser>("pretokenise.js", "Pretokenise"));
 
 /** Bytes, one to a character. */
 export const tokenise = (code: string): string => loadPretokeniser().tokenise(code);

@@ -2,6 +2,7 @@ import { createHash } from "node:crypto";
 import { existsSync, realpathSync } from "node:fs";
 import { resolve } from "node:path";
 import type { EncodedSourceMap } from "@jridgewell/trace-mapping";
+import type { DebugLine } from "./breakpoints";
 import type { Project } from "./config/project";
 import type { Target } from "./config/target";
 import { BuildError, ThrumError } from "./errors";
@@ -24,7 +25,13 @@ export interface BuildRequest {
 
 /** A source map, with what else the host needs to explain a board's messages. */
 export interface BuildMap extends EncodedSourceMap {
-  x_thrum: { version: 1; id: string; board: string; debug: boolean; faults: Record<string, FaultText> };
+  x_thrum: {
+    version: 1;
+    id: string;
+    board: string;
+    faults: Record<string, FaultText>;
+    lines: Record<string, DebugLine>;
+  };
 }
 
 export interface Build {
@@ -66,8 +73,9 @@ export async function build({ app, project, target, debug = false, pretokenise =
 
   // Loaded only now, so that the type checker has already started.
   const { bundle, isScript } = await import("./bundle");
-  const [bundled, { compile }] = await Promise.all([bundle(entry, entryText, root, target), import("./compile")]);
-  const options = { isScript: isScript(entry, entryText), debug, pretokenise };
+  const options = { isScript: isScript(entry, entryText), debug, breakpoints: debug, pretokenise };
+  const bundling = bundle({ path: entry, text: entryText, isScript: options.isScript }, root, target);
+  const [bundled, { compile }] = await Promise.all([bundling, import("./compile")]);
   // Most programs need no hints from their types, and those are compiled while the check runs.
   const early = NEEDS_TYPES.test(bundled.code.replace(/Date\.now/g, ""))
     ? undefined
@@ -88,6 +96,12 @@ export async function build({ app, project, target, debug = false, pretokenise =
   }
   const id = buildId(code);
   const sourcesContent = compiled.map.sources.map((source) => bundled.sources.get(source ?? "") ?? null);
-  const x_thrum = { version: 1, id, board: target.profile.name, debug, faults: compiled.faults } as const;
+  const x_thrum = {
+    version: 1,
+    id,
+    board: target.profile.name,
+    faults: compiled.faults,
+    lines: compiled.lines,
+  } as const;
   return { id, code, map: { ...compiled.map, sourcesContent, x_thrum }, parts, files: bundled.files };
 }

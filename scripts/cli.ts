@@ -1,0 +1,151 @@
+import { Command, InvalidArgumentError } from "commander";
+import { codeOf, ThrumError } from "../build/errors";
+import { complain } from "./terminal";
+
+const numberFrom =
+  (least: number, most: number, isWhole = true) =>
+  (text: string): number => {
+    const value = text.trim() === "" ? Number.NaN : Number(text);
+    if (value >= least && value <= most && (!isWhole || Number.isInteger(value))) return value;
+    throw new InvalidArgumentError(`It must be a ${isWhole ? "whole " : ""}number from ${least} to ${most}.`);
+  };
+
+const thrum = new Command("thrum")
+  .description("TypeScript firmware for small radios on Espruino boards.")
+  .showSuggestionAfterError();
+
+// biome-ignore lint/suspicious/noExplicitAny: each command has its own arguments.
+type Loader = () => Promise<{ run(...args: any[]): Promise<void> | void }>;
+
+/** A command's code is loaded only when it runs, so that help is quick. */
+function command(signature: string, summary: string, example: string, load: Loader): Command {
+  return thrum
+    .command(signature)
+    .description(summary)
+    .addHelpText("after", `\nExample:\n  ${example}`)
+    .action(async (...args) => (await load()).run(...args));
+}
+
+const withJson = (on: Command): Command => on.option("--json", "print only JSON");
+const withTarget = (on: Command): Command =>
+  on.option("--board <name>", "the board; `thrum boards` lists them").option("--radio <name>", "the radio module");
+const withPort = (on: Command): Command =>
+  on
+    .option("--port <port>", "a serial device or tcp://HOST:PORT (default: the only board on USB)")
+    .option(
+      "--baud <rate>",
+      "the serial line's rate (default: 115200, or the board's own)",
+      numberFrom(300, 4_000_000),
+    );
+const withBuild = (on: Command): Command =>
+  withTarget(on)
+    .option("--debug", "leave the code readable, and allow breakpoints")
+    .option("--no-pretokenise", "leave the code as text");
+const withFlash = (on: Command): Command =>
+  withPort(withBuild(on)).option("--node <name>", "make the board this node of the config");
+
+withJson(
+  command(
+    "init <dir>",
+    "Make a project: a handset to edit, and its config",
+    "thrum init my-radio",
+    () => import("./commands/init"),
+  ),
+).option("--board <name>", "the board to write in the config", "pico");
+
+withJson(
+  withBuild(
+    command(
+      "build [app]",
+      "Compile a .ts or .js file, or `handset`, for a board",
+      "thrum build handset --board pico",
+      () => import("./commands/build"),
+    ),
+  ),
+)
+  .option("--out <file>", "where to write it (default: dist/APP.BOARD.js)")
+  .option("--analyze", "show the bytes that each module takes")
+  .option("--watch", "build again on every save");
+
+withJson(
+  withFlash(
+    command(
+      "flash [app]",
+      "Put a program on a board, verify it and start it",
+      "thrum flash --port /dev/ttyACM0 --node a",
+      () => import("./commands/flash"),
+    ),
+  ),
+);
+
+withFlash(
+  command(
+    "dev [app]",
+    "Flash on every save, and show the board's console",
+    "thrum dev --port /dev/ttyACM0",
+    () => import("./commands/dev"),
+  ),
+);
+
+withPort(
+  command(
+    "repl",
+    "Type TypeScript at a board, and debug its program",
+    "thrum repl -e 'process.memory().free'",
+    () => import("./commands/repl"),
+  ),
+)
+  .option("-e, --eval <code>", "run this, print its value and leave")
+  .option("--timeout <seconds>", "how long -e or a piped line may take", numberFrom(0.1, 86_400, false), 10);
+
+withJson(
+  withBuild(
+    command(
+      "sim [app]",
+      "Run the project's nodes on simulated boards",
+      "thrum sim --press 100:200,500:80 --loss 0.3 --json",
+      () => import("./commands/sim"),
+    ),
+  ),
+)
+  .option("--engine <name>", "vm, or rp2040 for real firmware on an emulated chip", "vm")
+  .option("--loss <chance>", "the share of packets that are lost, from 0 to 1", numberFrom(0, 1, false), 0)
+  .option("--burst <every:length>", "outages: the mean milliseconds between them, and of each")
+  .option("--seed <number>", "the same seed gives the same run", numberFrom(0, 2 ** 32 - 1), 1)
+  .option("--press <start:length,...>", "press handset a's button, in milliseconds, and run until all is quiet")
+  .option("--trace <file>", "write a line of JSON for each packet on the air")
+  .option("--serve", "keep running, and offer each board's console on loopback");
+
+withJson(
+  command("ports", "List the serial ports that could be a board", "thrum ports", () => import("./commands/ports")),
+);
+withJson(command("boards", "List the boards that thrum knows", "thrum boards", () => import("./commands/boards")));
+withJson(
+  withTarget(
+    command(
+      "wiring",
+      "Show how to connect the radio, buttons and motor",
+      "thrum wiring --board pico",
+      () => import("./commands/wiring"),
+    ),
+  ),
+);
+withJson(
+  command(
+    "doctor",
+    "Say which outside files were found, and where to get the rest",
+    "thrum doctor",
+    () => import("./commands/doctor"),
+  ),
+);
+
+// A reader that has had enough, such as `head`, is not an error.
+process.stdout.on("error", (error) => process.exit(codeOf(error) === "EPIPE" ? 0 : 1));
+
+try {
+  await thrum.parseAsync();
+} catch (error) {
+  if (!(error instanceof ThrumError)) throw error;
+  complain(error.message);
+  process.exitCode = 1;
+}

@@ -62,7 +62,7 @@ export function openSpi(wiring: Hal.SpiWiring, hz: number): Hal.SpiDevice {
   digitalWrite(wiring.cs as Pin, 1);
   bus.setup({ sck: wiring.sck as Pin, miso: wiring.miso as Pin, mosi: wiring.mosi as Pin, baud: hz });
   const transfer = bus.send.bind(bus);
-  return { write: bus.write.bind(bus), transfer, transferByte: transfer } as Hal.SpiDevice;
+  return { write: bus.write.bind(bus), transfer, transferByte: transfer } as unknown as Hal.SpiDevice;
 }
 
 export function stored(name: string): Hal.Bytes | undefined {

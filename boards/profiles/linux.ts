@@ -15,6 +15,7 @@ export const linux: BoardProfile = {
   reserved: {},
   // Its hardware SPI needs a device path, and reports an error without one.
   anyPin: { spi: "software", uart: "Serial1" },
+  aliases: {},
   wiring: {
     sck: "D11",
     miso: "D9",

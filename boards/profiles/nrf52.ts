@@ -29,6 +29,7 @@ export const puck: BoardProfile = {
     ...each("D9 D10", "it belongs to the NFC antenna"),
     ...each("D25 D26", "it drives a FET on the board"),
   },
+  aliases: { LED: "D5", LED1: "D5", LED2: "D4", LED3: "D3", BTN: "D0", BTN1: "D0", FET: "D26" },
   wiring: {
     sck: "D28",
     mosi: "D29",
@@ -60,6 +61,7 @@ export const mdbt42q: BoardProfile = {
     ...each("D1 D6 D7 D8 D11 D12 D13 D14 D15 D16 D17 D18 D19 D20 D22 D23 D24 D25 D26 D27", ["pwm"]),
   },
   reserved: { ...each("D9 D10", "it belongs to the NFC antenna"), D21: "it is the reset pin" },
+  aliases: { LED: "D1", LED1: "D1", LED2: "D2", BTN: "D0", BTN1: "D0" },
   wiring: {
     sck: "D14",
     mosi: "D15",
@@ -91,6 +93,7 @@ export const pixl: BoardProfile = {
     ...each("H1 H2 H3 H4", ["button"]),
   },
   reserved: each("H0 H5 H6 H7 H8 H9", "it is wired to the display"),
+  aliases: { LED: "H0", LED1: "H0", BTN: "H1", BTN1: "H1", BTN2: "H2", BTN3: "H3", BTN4: "H4", SDA: "A4", SCL: "A5" },
   wiring: {
     sck: "D13",
     miso: "D12",

@@ -27,6 +27,7 @@ export const rp2040: BoardProfile = {
   },
   reserved: { ...each("D23 D24 D29", "it belongs to the power supply"), D25: "it drives the LED on the board" },
   anyPin: {},
+  aliases: { LED: "D25", LED1: "D25" },
   wiring: {
     sck: "D18",
     miso: "D16",

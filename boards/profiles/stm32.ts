@@ -55,6 +55,7 @@ export const pico: BoardProfile = {
   pins: { ...sharedPins, A2: ["pwm", "adc", "USART2_TX"], A3: ["pwm", "adc", "USART2_RX"] },
   reserved: { ...sharedReserved, B0: "it is wired to the battery FET", ...each("A13 A14 A15", "it is a debug pad") },
   anyPin: {},
+  aliases: { LED: "B2", LED1: "B2", LED2: "B12", BTN: "C13", BTN1: "C13" },
   wiring: { ...sharedWiring, tx: "A2", rx: "A3" },
 };
 
@@ -71,5 +72,6 @@ export const wifi: BoardProfile = {
   pins: { ...sharedPins, B0: ["pwm", "adc"] },
   reserved: { ...sharedReserved, ...each("A2 A3 A13 A14 A15", "it is wired to the ESP8266") },
   anyPin: {},
+  aliases: { LED: "B2", LED1: "B2", LED2: "B12", BTN: "C13", BTN1: "C13" },
   wiring: { ...sharedWiring, tx: "B6", rx: "B7" },
 };

@@ -5,9 +5,15 @@ import { nrf24Settings } from "./nrf24";
 import type { Target } from "./target";
 import type { Config } from "./types";
 
+export const motorVolts = ({ motor }: Config): { ratedVolts: number; supplyVolts: number } => ({
+  ratedVolts: motor?.ratedVolts ?? 3,
+  supplyVolts: motor?.supplyVolts ?? 5,
+});
+
 /** In steps of 1/255, rounded down, so that a 3 V motor on 5 V never passes 153/255. */
-export function motorDuty({ motor }: Config): number {
-  const { strength = 0.4, ratedVolts = 3, supplyVolts = 5 } = motor ?? {};
+export function motorDuty(config: Config): number {
+  const { ratedVolts, supplyVolts } = motorVolts(config);
+  const strength = config.motor?.strength ?? 0.4;
   return Math.floor(Math.min(strength, ratedVolts / supplyVolts) * 255 + 1e-9) / 255;
 }
 

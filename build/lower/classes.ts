@@ -146,14 +146,14 @@ function lowerClass(path: ClassPath, inheritance: Inheritance, lowering: Lowerin
   if (!isNative) {
     const construct = methods.find((method) => method.kind === "constructor");
     const instanceMethods = methods.filter((method) => method !== construct && !method.static).map(asObjectMethod);
-    const constructor = t.functionExpression(
+    const constructorFunction = t.functionExpression(
       null,
       (construct?.params ?? []) as Babel.Identifier[],
       construct?.body ?? t.blockStatement([]),
     );
     value = lowering.call(
       "classes.defineClass",
-      constructor,
+      constructorFunction,
       t.objectExpression(instanceMethods),
       ...(superClass ? [t.cloneNode(parent)] : []),
     );

@@ -4,15 +4,10 @@ import { assign, type Babel, contains, declare, member, type NodePath, positionO
 import type { Lowering, Pass } from "./lowering";
 import { resizes } from "./methods";
 
-/** The regenerator takes apart each statement that pauses or jumps, and it cannot do that to a for-of. */
+/** The regenerator takes the loops of such a function apart, and it cannot do that to a for-of. */
 function isTakenApart(loop: NodePath): boolean {
   const owner = loop.getFunctionParent()?.node;
-  const leaps = (node: Babel.Node): boolean =>
-    t.isYieldExpression(node) ||
-    t.isAwaitExpression(node) ||
-    t.isCompletionStatement(node) ||
-    t.isForOfStatement(node, { await: true });
-  return Boolean(owner?.generator || owner?.async) && contains(loop.node, leaps);
+  return Boolean(owner?.generator || owner?.async);
 }
 
 function needsIterator(path: NodePath<Babel.ForOfStatement>, lowering: Lowering): boolean {

@@ -49,8 +49,8 @@ function isNativeUse(use: NodePath, { pattern, flags }: Babel.RegExpLiteral): bo
 function usesOf(literal: NodePath<Babel.RegExpLiteral>): NodePath[] {
   const { parent } = literal;
   const binding =
-    t.isVariableDeclarator(parent) && t.isIdentifier(parent.id) && literal.scope.getBinding(parent.id.name);
-  return binding && binding.constant ? binding.referencePaths : [literal];
+    t.isVariableDeclarator(parent) && t.isIdentifier(parent.id) ? literal.scope.getBinding(parent.id.name) : undefined;
+  return binding?.constant ? binding.referencePaths : [literal];
 }
 
 function lowerLiteral(path: NodePath<Babel.RegExpLiteral>, lowering: Lowering): boolean {

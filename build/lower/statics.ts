@@ -19,7 +19,7 @@ function replacementFor(path: NodePath<Babel.MemberExpression>, lowering: Loweri
     const holder = object.get("object");
     if (isGlobal(holder, "Object") && name === "toString") return lowering.use("objects.typeTag");
     const kind = Object.keys(SAMPLES).find((each) => isGlobal(holder, each));
-    return kind && member((SAMPLES[kind] as () => Babel.Expression)(), name);
+    return kind ? member((SAMPLES[kind] as () => Babel.Expression)(), name) : undefined;
   }
   // Functions have no name on the board.
   const declared = name === "name" && object.isIdentifier() ? path.scope.getBinding(object.node.name) : undefined;

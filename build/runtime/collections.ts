@@ -111,7 +111,7 @@ function weakClass(addItem: Callable): Value {
     },
     {
       has(this: Value, key: Value): boolean {
-        return key instanceof Object && Object.hasOwn(key, this._slot);
+        return key instanceof Object && key.hasOwnProperty(this._slot);
       },
       get(this: Value, key: Value): Value {
         return this.has(key) ? key[this._slot] : undefined;

@@ -14,7 +14,7 @@ export const clz32 = (value: number): number => (value >>> 0 ? 32 - (value >>> 0
 
 /** The native one goes through logarithms, and gives 4294967295.99 for 2 to the 32nd. */
 export function pow(base: number, exponent: number): number {
-  if (exponent !== (exponent | 0)) return base ** exponent;
+  if (exponent !== (exponent | 0)) return Math.pow(base, exponent);
   let result = 1;
   for (let bits = Math.abs(exponent), square = base; bits; bits >>>= 1, square *= square)
     if (bits & 1) result *= square;
@@ -31,7 +31,7 @@ export const log2 = (value: number): number => exactLog(value, 2);
 export const log10 = (value: number): number => exactLog(value, 10);
 
 export function cbrt(value: number): number {
-  const rough = sign(value) * Math.abs(value) ** (1 / 3);
+  const rough = sign(value) * Math.pow(Math.abs(value), 1 / 3);
   return pow(round(rough), 3) === value ? round(rough) : rough;
 }
 

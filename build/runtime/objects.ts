@@ -1,6 +1,6 @@
 import { type Callable, CLASS_MARK, isBytes, type Value } from "./keys";
 
-export const hasOwn = (object: Value, key: Value): boolean => Object.hasOwn(object, key);
+export const hasOwn = (object: Value, key: Value): boolean => ({}).hasOwnProperty.call(object, key);
 
 export const identity = (value: Value): Value => value;
 

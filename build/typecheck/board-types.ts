@@ -19,7 +19,7 @@ export function boardTypes(profile: BoardProfile): string {
   const isJavaScript = (name: string): boolean =>
     /^(arguments|ArrayBufferView)$/.test(name) || (name in globalThis && name !== "File");
   const globals = [...(builtins.get("global") ?? [])].filter((name) => !isDeclared(name) && !isJavaScript(name));
-  const typedUtilities = /interface EspruinoUtilities \{[^]*?\n\}/.exec(api)?.[0] ?? "";
+  const typedUtilities = /interface EspruinoUtilities \{[\s\S]*?\n\}/.exec(api)?.[0] ?? "";
   const utilities = [...(builtins.get("E") ?? [])].filter((name) => !typedUtilities.includes(`  ${name}(`));
   return [
     `// What the firmware of the ${profile.title} has. thrum writes this file.`,

@@ -47,7 +47,7 @@ const OPTIONS: TypeScript.CompilerOptions = {
 /** "Could not find a declaration file": an npm package without types is simply untyped. */
 const UNTYPED_PACKAGE = 7016;
 /** "Cannot find module" and "Cannot find name", whose usual advice is to install Node's types. */
-const NODE_ADVICE = /\s*Do you need to (install type definitions|change your target library)[^]*/;
+const NODE_ADVICE = /\s*Do you need to (install type definitions|change your target library)[\s\S]*/;
 
 const MOST_FILES_KEPT = 2000;
 const libraryFolder = dirname(ts.getDefaultLibFilePath(OPTIONS));

@@ -1,0 +1,30 @@
+// npm run bench -- [radio] [compiler] [flash] [--stock PATH/NRF24L01P.js]
+import { parseArgs } from "node:util";
+import { findOutsideFile, OUTSIDE_FILES } from "../sim/tools";
+import { printRows } from "./report";
+
+const { values, positionals } = parseArgs({ options: { stock: { type: "string" } }, allowPositionals: true });
+const wants = (part: string): boolean => positionals.length === 0 || positionals.includes(part);
+const skip = (what: string): void => console.log(`\nSkipped: ${what}. See \`thrum doctor\`.`);
+const interpreter = findOutsideFile(OUTSIDE_FILES.interpreter);
+
+if (wants("compiler")) {
+  const { benchBuilds, benchOutput } = await import("./compiler");
+  printRows("Building", "tsc, espruino -m", await benchBuilds());
+  if (interpreter) printRows("Running on Espruino for Linux", "as written", await benchOutput(interpreter));
+  else skip("the speed of compiled code, which needs espruino");
+}
+
+if (wants("flash")) {
+  if (interpreter)
+    printRows("Flashing Espruino for Linux", "espruino", await (await import("./flash")).benchFlash(interpreter));
+  else skip("flashing, which needs espruino");
+}
+
+if (wants("radio")) {
+  const stock = values.stock ?? findOutsideFile(OUTSIDE_FILES.stockDriver);
+  if (!stock) skip("the stock module's column, which needs NRF24L01P.js or --stock");
+  if (findOutsideFile(OUTSIDE_FILES.firmware) && findOutsideFile(OUTSIDE_FILES.bootRom)) {
+    printRows("On the emulated RP2040", "stock module", await (await import("./radio")).benchRadio(stock));
+  } else skip("the radio, which needs the RP2040 firmware and boot ROM");
+}

@@ -1,0 +1,45 @@
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { table } from "../scripts/terminal";
+
+export interface Row {
+  measure: string;
+  thrum: number;
+  /** The same work done by the tool that we compare with. */
+  other?: number | undefined;
+  most?: number | undefined;
+  least?: number | undefined;
+}
+
+const figure = (value: number | undefined): string =>
+  value === undefined ? "-" : String(Number(value.toPrecision(3)));
+
+export function printRows(title: string, otherName: string, rows: Row[]): void {
+  const lines = rows.map(({ measure, thrum, other, most, least }) => {
+    const target =
+      most !== undefined ? `at most ${figure(most)}` : least !== undefined ? `at least ${figure(least)}` : "";
+    const isMet = thrum <= (most ?? Number.POSITIVE_INFINITY) && thrum >= (least ?? Number.NEGATIVE_INFINITY);
+    return [measure, figure(thrum), figure(other), target, target && (isMet ? "met" : "MISSED")];
+  });
+  console.log(`\n${table([[title, "thrum", otherName, "Target", ""], ...lines])}`);
+}
+
+export const median = (values: number[]): number => [...values].sort((a, b) => a - b)[values.length >> 1] as number;
+
+/** The median of several timings of `work`, in milliseconds. */
+export async function timed(runs: number, work: (run: number) => unknown): Promise<number> {
+  const times: number[] = [];
+  for (let run = 0; run < runs; run++) {
+    const startedMs = performance.now();
+    await work(run);
+    times.push(performance.now() - startedMs);
+  }
+  return median(times);
+}
+
+export function scratchFolder(): string {
+  const folder = mkdtempSync(join(tmpdir(), "thrum-bench-"));
+  process.on("exit", () => rmSync(folder, { recursive: true, force: true }));
+  return folder;
+}

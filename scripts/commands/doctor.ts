@@ -1,0 +1,18 @@
+import { findOutsideFile, OUTSIDE_FILES, toolsFolder } from "../../sim/tools";
+import { paint, report } from "../terminal";
+import type { JsonOption } from "./options";
+
+export function run(options: JsonOption): void {
+  const files = Object.values(OUTSIDE_FILES).map((file) => ({ ...file, path: findOutsideFile(file) ?? null }));
+  const lines = files.map(({ names, purpose, source, path }) =>
+    path
+      ? `${paint("green", "found")}    ${path}`
+      : `${paint("yellow", "missing")}  ${names.join(" or ")}, which ${purpose}.\n         Get ${source}.`,
+  );
+  const heading = `Outside files are looked for in ${toolsFolder()} (set THRUM_TOOLS to change that).`;
+  report(
+    options,
+    { folder: toolsFolder(), files },
+    [heading, ...lines, "Building, flashing and the vm engine need none of them."].join("\n"),
+  );
+}

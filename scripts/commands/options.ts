@@ -1,0 +1,22 @@
+export interface JsonOption {
+  json?: boolean;
+}
+
+export interface TargetOptions {
+  board?: string;
+  radio?: string;
+}
+
+export interface BuildOptions extends TargetOptions {
+  debug?: boolean;
+  pretokenise?: boolean;
+}
+
+export interface PortOptions {
+  port?: string;
+  baud?: number;
+}
+
+export interface FlashOptions extends BuildOptions, PortOptions {
+  node?: string;
+}

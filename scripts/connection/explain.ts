@@ -1,0 +1,68 @@
+// Puts what a board prints in terms of the source: stack traces, and the short codes of faults.
+import { originalPositionFor, sourceContentFor, TraceMap } from "@jridgewell/trace-mapping";
+import type { BuildMap } from "../../build";
+import { describePosition, type SourcePosition } from "../../build/errors";
+import { buildIdOf } from "./loader";
+
+const PLACE = /([\w.]*):(\d+):(\d+)/;
+const FRAME = new RegExp(`^ {4}at (?:.* \\()?${PLACE.source}\\)?$`);
+const FAULT = /^thrum #(\d+)$/;
+
+export interface Place extends SourcePosition {
+  text: string;
+}
+
+export class Explainer {
+  /** The build that the board says it runs. */
+  build: string | undefined;
+  private readonly traces = new Map<string, TraceMap>();
+  /** Espruino follows each frame with a piece of its code and then a caret, which mean nothing once minified. */
+  private linesToSkip = 0;
+
+  constructor(readonly mapOf: (buildId: string) => BuildMap | undefined) {}
+
+  /** Where "file:line:column" on the board is in the source. The file's name says which build it is. */
+  locate(onBoard: string): Place | undefined {
+    const [, file = "", line, column] = PLACE.exec(onBoard) ?? [];
+    const id = buildIdOf(file) ?? "";
+    const map = this.traces.has(id) ? undefined : this.mapOf(id);
+    if (map) this.traces.set(id, new TraceMap(map));
+    const trace = this.traces.get(id);
+    const found =
+      trace &&
+      Number(line) > 0 &&
+      originalPositionFor(trace, { line: Number(line), column: Math.max(0, Number(column) - 1) });
+    if (!trace || !found || found.source === null || found.source === "generated") return undefined;
+    const text = sourceContentFor(trace, found.source)?.split("\n")[found.line - 1]?.trim() ?? "";
+    return { file: found.source, line: found.line, column: found.column + 1, text };
+  }
+
+  /** The lines to show for one line from the board. */
+  explain(line: string): string[] {
+    const frame = FRAME.exec(line);
+    if (frame) {
+      this.linesToSkip = 4;
+      return this.explainFrame(frame.slice(1).join(":"), buildIdOf(frame[1] as string));
+    }
+    if (this.linesToSkip > 0) {
+      this.linesToSkip = /^ *\^$/.test(line) ? 0 : this.linesToSkip - 1;
+      return [];
+    }
+    const code = FAULT.exec(line)?.[1];
+    if (!code) return [line.replace(/^Uncaught (\w*Error: )\1/, "Uncaught $1")];
+    const fault = this.build ? this.mapOf(this.build)?.x_thrum.faults[code] : undefined;
+    if (!fault)
+      return [`Fault ${code}. Its text is in the map of build ${this.build ?? "unknown"}, which is not in dist/maps.`];
+    return [`Fault: ${fault.text}${fault.at ? ` (${describePosition(fault.at)})` : ""}`];
+  }
+
+  private explainFrame(onBoard: string, buildId: string | undefined): string[] {
+    if (!buildId) return [];
+    if (!this.mapOf(buildId)) return [`    at ${onBoard} (the map of build ${buildId} is not in dist/maps)`];
+    const place = this.locate(onBoard);
+    if (!place || place.file.startsWith("thrum/build/")) return [];
+    return [`    at ${describePosition(place)}`, `        ${place.text}`];
+  }
+}
+
+export const isFault = (line: string): boolean => FAULT.test(line);

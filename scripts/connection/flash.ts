@@ -1,0 +1,183 @@
+import { ThrumError } from "../../build/errors";
+import { compress } from "../../build/espruino-tools";
+import { NODE_FILE } from "../../firmware/node-file";
+import { type Console, quote, Unanswered } from "./console";
+import { crc32 } from "./crc32";
+import type { BoardInfo } from "./handshake";
+import {
+  buildIdOf,
+  COMMIT_MARK,
+  EARLY_BOOT_FILES,
+  installLoaderJob,
+  LOADER,
+  LOADER_FILE,
+  padded,
+  programFile,
+  RIVAL_FILES,
+} from "./loader";
+
+export interface FlashJob {
+  id: string;
+  code: Buffer;
+  /** The contents of the node file, if the board is to get one. */
+  node?: Buffer | undefined;
+  onProgress?(sent: number, total: number): void;
+  onWarning?(message: string): void;
+}
+
+interface Inventory {
+  freeBytes: number;
+  trashBytes: number;
+  /** The size of each program, and of the files that decide what boots. */
+  sizes: Record<string, number>;
+  hasLoader: boolean;
+  hasNode: boolean;
+  hasProgram: boolean;
+}
+
+const STORAGE = "require('Storage')";
+const SMALLEST_CHUNK = 64;
+const COMPACT_DEADLINE_MS = 20_000;
+/** A board that hears nothing for this long in mid-upload goes back to its old program. */
+const ABANDONED_MS = 15_000;
+
+const spaceFor = (bytes: number): number => 32 + bytes + (-bytes & 3);
+const crcOf = (file: string): string => `E.CRC32(${STORAGE}.read(${quote(file)})||'')`;
+
+/** The old program may have left a watchdog running, which no reset turns off. */
+const KEEP_ALIVE = `E.kickWatchdog(),clearTimeout(),setTimeout(load,${ABANDONED_MS})`;
+
+async function takeInventory(console: Console, { id, code, node }: FlashJob): Promise<Inventory> {
+  const whole = Buffer.concat([padded(code), Buffer.from(COMMIT_MARK)]);
+  const [stats, sizes, loader, nodeCrc, program] = await console.request<
+    [Inventory, Array<[string, number]>, number, number, number]
+  >(
+    `(${KEEP_ALIVE},[${STORAGE}.getStats(),${STORAGE}.list().filter(f=>f[0]=='.'||f.startsWith('thrum.')).map(f=>[f,${STORAGE}.read(f).length]),` +
+      `${[LOADER_FILE, NODE_FILE, programFile(id)].map(crcOf)}])`,
+  );
+  const hasNode = !node || nodeCrc === crc32(node);
+  return {
+    ...stats,
+    sizes: Object.fromEntries(sizes),
+    hasLoader: loader === crc32(LOADER),
+    hasNode,
+    hasProgram: program === crc32(whole),
+  };
+}
+
+const erase = (console: Console, files: string[]): Promise<unknown> =>
+  files.length > 0 ? console.request(`[${files.map(quote)}].forEach(f=>${STORAGE}.erase(f))`) : Promise.resolve();
+
+/** Frees enough for the new files, and keeps the old program if it can. */
+async function makeRoom(console: Console, job: FlashJob, inventory: Inventory, needed: number): Promise<void> {
+  const { freeBytes, trashBytes, sizes, hasLoader, hasProgram } = inventory;
+  const file = programFile(job.id);
+  const total = (files: string[]): number => files.reduce((sum, each) => sum + spaceFor(sizes[each] ?? 0), 0);
+  const leftOver = !hasProgram && file in sizes ? [file] : [];
+  const isOld = (each: string): boolean =>
+    buildIdOf(each) ? each !== file : RIVAL_FILES.includes(each) || (each === LOADER_FILE && !hasLoader);
+  const old = Object.keys(sizes).filter(isOld);
+  // The firmware wants a little more free than it will use.
+  const roomBeside = freeBytes + trashBytes + total(leftOver) - 64;
+  if (needed > roomBeside + total(old)) {
+    throw new ThrumError(
+      `Storage is full: the program needs ${needed} bytes, and only ${Math.max(0, roomBeside + total(old))} can be freed. ` +
+        "Nothing was changed. List the files with `thrum repl -e .files`, and erase those you can spare.",
+    );
+  }
+  // Of several programs the last complete one runs, and the others are left over from uploads that were cut short.
+  const spare = needed > roomBeside ? await sparePrograms(console, old) : [];
+  const mustGo = needed > roomBeside + total(spare) ? old : spare;
+  if (mustGo === old)
+    job.onWarning?.(
+      "There is no room for two programs, so the old one goes first. If the upload is cut short, flash again.",
+    );
+  await erase(console, [...leftOver, ...mustGo]);
+  if (needed > freeBytes - 64) await console.request(`void ${STORAGE}.compact()`, { timeoutMs: COMPACT_DEADLINE_MS });
+}
+
+async function sparePrograms(console: Console, files: string[]): Promise<string[]> {
+  const programs = files.filter(buildIdOf);
+  const isComplete = await console.request<boolean[]>(
+    `[${programs.map(quote)}].map(f=>${STORAGE}.read(f).substr(-4)==${quote(COMMIT_MARK)})`,
+  );
+  return programs.filter((_file, index) => index !== isComplete.lastIndexOf(true));
+}
+
+function chunkSource(chunk: Buffer): string {
+  const packed = compress(chunk);
+  if (packed.length + 40 >= chunk.length) return `atob('${chunk.toString("base64")}')`;
+  return `E.toString(require('heatshrink').decompress(atob('${packed.toString("base64")}')))`;
+}
+
+async function upload(console: Console, job: FlashJob, board: BoardInfo): Promise<void> {
+  const file = quote(programFile(job.id));
+  const code = padded(job.code);
+  const size = code.length + COMMIT_MARK.length;
+  // Writing a part twice throws, or at offset 0 wipes the file, so a part that is already there is left alone.
+  const writeAt = (offset: number, source: string): string =>
+    `(${KEEP_ALIVE},(d=>${STORAGE}.read(${file},${offset},d.length)==d||${STORAGE}.write(${file},d,${offset},${size}))(${source}))`;
+
+  const { variables } = board.profile;
+  let chunkBytes = variables === 0 || variables > 8000 ? 4096 : 1024;
+  let tried = 0;
+  for (let sent = 0; sent < code.length; ) {
+    const chunk = code.subarray(sent, sent + chunkBytes);
+    // A longer try at this offset may have been written though its reply was lost. Its extent is then known here.
+    const written =
+      tried > 0 &&
+      (await console.request<number>(`E.CRC32(${STORAGE}.read(${file},${sent},${tried})||'')`)) ===
+        crc32(code.subarray(sent, sent + tried));
+    try {
+      if (!written)
+        await console.request(writeAt(sent, chunkSource(chunk)), chunkBytes > SMALLEST_CHUNK ? { tries: 2 } : {});
+      sent += written ? tried : chunk.length;
+      tried = 0;
+      job.onProgress?.(sent, code.length);
+    } catch (error) {
+      if (!(error instanceof Unanswered) || chunkBytes <= SMALLEST_CHUNK) throw error;
+      tried = chunk.length;
+      chunkBytes /= 2;
+    }
+  }
+  const isSound = `E.CRC32(${STORAGE}.read(${file},0,${code.length}))==${crc32(code)}`;
+  if (!(await console.request(`${isSound}&&${writeAt(code.length, quote(COMMIT_MARK))}`))) {
+    throw new ThrumError(
+      "The program on the board does not match its checksum, so it was not started. Flash again; if that fails too, the board's flash may be worn out.",
+    );
+  }
+}
+
+async function installLoader(console: Console, { sizes }: Inventory): Promise<void> {
+  const jobFile = EARLY_BOOT_FILES.find((each) => !(each in sizes));
+  const run = jobFile ? `${STORAGE}.write('${jobFile}',j),eval(j),${STORAGE}.erase('${jobFile}')` : "eval(j)";
+  await console.request(`(j=>void(${run}))(${quote(installLoaderJob(jobFile))})`);
+}
+
+/** Puts the program in Storage, verified and ready to boot, with the board stopped. Gives whether it had to be sent. */
+export async function flash(console: Console, board: BoardInfo, job: FlashJob): Promise<boolean> {
+  await console.runSoon("reset()");
+  await console.listen(100);
+  const inventory = await takeInventory(console, job);
+  const { hasLoader, hasNode, hasProgram, sizes } = inventory;
+  const needsLoader = !hasLoader || RIVAL_FILES.some((each) => each in sizes);
+  const needed =
+    (hasProgram ? 0 : spaceFor(job.code.length + COMMIT_MARK.length)) +
+    (needsLoader ? spaceFor(LOADER.length) + spaceFor(installLoaderJob(".boot0").length) : 0) +
+    (hasNode ? 0 : spaceFor(job.node?.length ?? 0));
+  try {
+    if (needed > 0) await makeRoom(console, job, inventory, needed);
+  } catch (error) {
+    await console.runSoon("load()").catch(() => {});
+    throw error;
+  }
+  if (!hasProgram) await upload(console, job, board);
+  if (job.node && !hasNode)
+    await console.request(`${STORAGE}.write('${NODE_FILE}',${quote(job.node.toString("latin1"))})`);
+  if (needsLoader) await installLoader(console, inventory);
+  await erase(
+    console,
+    Object.keys(sizes).filter((each) => buildIdOf(each) && each !== programFile(job.id)),
+  );
+  return !hasProgram;
+}

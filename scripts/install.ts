@@ -1,0 +1,85 @@
+// Building for the board that is connected, and putting the result on it: what `flash` and `dev` share.
+import { readFileSync } from "node:fs";
+import { type Build, build, buildId, resolveEntry } from "../build";
+import { keepMap, readMap } from "../build/artifacts";
+import { nodeFile } from "../build/config/node-file";
+import { CONFIG_FILE, type Project } from "../build/config/project";
+import { profileNamed, resolveTarget } from "../build/config/target";
+import { ThrumError } from "../build/errors";
+import type { FlashOptions } from "./commands/options";
+import { BoardError } from "./connection/console";
+import { flash } from "./connection/flash";
+import type { BoardInfo } from "./connection/handshake";
+import { start } from "./connection/start";
+import type { Session } from "./session";
+import { asText, showProgress, warn } from "./terminal";
+
+/** A file that `thrum build` wrote, known by the map beside it. It is sent as it is. */
+function finishedBuild(path: string): Build | undefined {
+  const map = readMap(`${path}.map`);
+  const code = map && readFileSync(path);
+  return code && buildId(code) === map.x_thrum.id
+    ? { id: map.x_thrum.id, code, map, parts: [], files: [path] }
+    : undefined;
+}
+
+export async function buildForBoard(
+  app: string | undefined,
+  project: Project,
+  options: FlashOptions,
+  { profile, firmware }: BoardInfo,
+): Promise<Build> {
+  const finished = finishedBuild(resolveEntry(app, project));
+  const wanted = finished?.map.x_thrum.board ?? options.board ?? project.config.board ?? profile.name;
+  if (profileNamed(wanted) !== profile) {
+    const source = finished
+      ? "That bundle was built for"
+      : options.board
+        ? "--board asks for"
+        : `${CONFIG_FILE} asks for`;
+    throw new ThrumError(
+      `${source} ${wanted}, but the board is ${profile.name}: ${profile.title}. Nothing was written. Build with --board ${profile.name}, or connect the other board.`,
+    );
+  }
+  const target = resolveTarget(project.config, { board: wanted, radio: options.radio, firmware });
+  const built =
+    finished ?? (await build({ app, project, target, debug: options.debug, pretokenise: options.pretokenise }));
+  keepMap(project.root, built);
+  return built;
+}
+
+export interface Installed {
+  wasSent: boolean;
+  /** What the program printed as it started, explained. */
+  output: string[];
+}
+
+/** Flashes and starts the build. Throws if it cannot be written, or if it throws as it starts. */
+export async function install(
+  { console, board, explainer }: Session,
+  built: Build,
+  project: Project,
+  nodeName: string | undefined,
+): Promise<Installed> {
+  const node = nodeName === undefined ? undefined : nodeFile(project.config, nodeName);
+  const { onLine } = console;
+  console.onLine = (): void => {};
+  try {
+    const wasSent = await flash(console, board, { ...built, node, onProgress: showProgress, onWarning: warn });
+    explainer.build = built.id;
+    const { lines, threw, isBusy } = await start(console, built.id);
+    const output = lines.flatMap((line) => explainer.explain(line)).map(asText);
+    if (threw)
+      throw new ThrumError(
+        `The program is on the board, but threw an exception as it started. Mend it and flash again.\n${output.join("\n")}`,
+      );
+    if (isBusy) warn("The program has started, but has not returned to the console yet.");
+    return { wasSent, output };
+  } catch (error) {
+    throw error instanceof BoardError
+      ? new ThrumError(`The board could not store the program: ${error.message}. Reset it and flash again.`)
+      : error;
+  } finally {
+    console.onLine = onLine;
+  }
+}

@@ -1,0 +1,108 @@
+// The REPL at a terminal: line editing, history and completion.
+import { existsSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import { clearLine, createInterface, cursorTo, type Interface } from "node:readline";
+import { writeFile } from "../../build/artifacts";
+import { ThrumError } from "../../build/errors";
+import { isUnfinished } from "../../build/prompt";
+import { complain } from "../terminal";
+import { type Repl, Threw } from "./repl";
+
+const HISTORY_LINES = 500;
+const STOP_CHECK_MS = 100;
+
+/** Gathers lines until they make a whole statement. */
+export class Statements {
+  pending = "";
+
+  add(line: string): string | undefined {
+    const text = this.pending + line;
+    const isCommand = this.pending === "" && /^\s*\.[a-z]/.test(line);
+    this.pending = !isCommand && text.trim() !== "" && isUnfinished(text) ? `${text}\n` : "";
+    return this.pending === "" ? text : undefined;
+  }
+}
+
+export class Prompt {
+  private editor: Interface | undefined;
+  private isWaiting = false;
+
+  /** Prints above the line that is being typed. */
+  readonly show = (line: string): void => {
+    if (this.isWaiting) {
+      cursorTo(process.stdout, 0);
+      clearLine(process.stdout, 0);
+    }
+    console.log(line);
+    if (this.isWaiting) this.editor?.prompt(true);
+  };
+
+  close(): void {
+    this.editor?.close();
+  }
+
+  async run(repl: Repl, root: string): Promise<void> {
+    const historyFile = join(root, "dist", "repl-history");
+    const statements = new Statements();
+    const editor = createInterface({
+      input: process.stdin,
+      output: process.stdout,
+      history: existsSync(historyFile) ? readFileSync(historyFile, "utf8").split("\n").filter(Boolean) : [],
+      historySize: HISTORY_LINES,
+      completer: (text: string, done: (error: null, result: [string[], string]) => void) =>
+        void repl.complete(text).then(
+          (result) => done(null, result),
+          () => done(null, [[], text]),
+        ),
+    });
+    this.editor = editor;
+    let wasStopped = false;
+    const ask = (): void => {
+      wasStopped = repl.debugging.isStopped;
+      this.isWaiting = true;
+      editor.setPrompt(statements.pending ? "... " : wasStopped ? "debug> " : "> ");
+      editor.prompt(true);
+    };
+    const report = (error: unknown): void => {
+      if (!(error instanceof ThrumError)) throw error;
+      if (!(error instanceof Threw)) complain(error.message);
+    };
+    const watchForStops = setInterval(() => {
+      if (!this.isWaiting || wasStopped === repl.debugging.isStopped) return;
+      if (repl.debugging.isStopped) this.show(repl.debugging.whereabouts);
+      ask();
+    }, STOP_CHECK_MS);
+
+    editor.on("history", (history) => {
+      try {
+        writeFile(historyFile, history.join("\n"));
+      } catch {
+        // A folder that cannot be written costs only the history.
+      }
+    });
+    editor.on("SIGINT", () => {
+      const hasText = this.isWaiting && (editor.line !== "" || statements.pending !== "");
+      statements.pending = "";
+      editor.write(null, { ctrl: true, name: "e" });
+      editor.write(null, { ctrl: true, name: "u" });
+      if (hasText) return ask();
+      if (this.isWaiting) this.show("Interrupting the board. Ctrl-D or .exit leaves.");
+      repl.interrupt().catch(report);
+    });
+
+    try {
+      ask();
+      for await (const line of editor) {
+        if (line.trim() === ".exit") break;
+        const statement = statements.add(line);
+        this.isWaiting = false;
+        if (statement !== undefined) await repl.execute(statement).catch(report);
+        ask();
+      }
+    } finally {
+      this.isWaiting = false;
+      clearInterval(watchForStops);
+      editor.close();
+    }
+  }
+}

@@ -1,0 +1,35 @@
+import { findMap } from "../build/artifacts";
+import type { Project } from "../build/config/project";
+import { profileNamed } from "../build/config/target";
+import type { BuildMap } from "../build/index";
+import type { PortOptions } from "./commands/options";
+import { Console } from "./connection/console";
+import { Explainer } from "./connection/explain";
+import { type BoardInfo, handshake } from "./connection/handshake";
+import { listCandidates, onlyCandidate, openPort } from "./connection/open";
+
+/** USB ports ignore the rate, and the ESP32 is the one board that is usually reached through an adapter. */
+const DEFAULT_BAUD = 115200;
+
+/** An open connection to a board that has said what it is. */
+export interface Session {
+  console: Console;
+  board: BoardInfo;
+  explainer: Explainer;
+}
+
+export async function openSession(project: Project, options: PortOptions & { board?: string }): Promise<Session> {
+  const named = options.board ?? project.config.board;
+  const baud = options.baud ?? (named ? profileNamed(named).consoleBaud : DEFAULT_BAUD);
+  const console = new Console(await openPort(options.port ?? onlyCandidate(await listCandidates()), baud));
+  const maps = new Map<string, BuildMap | undefined>();
+  const explainer = new Explainer((id) => maps.get(id) ?? maps.set(id, findMap(project.root, id)).get(id));
+  try {
+    const board = await handshake(console);
+    explainer.build = board.build;
+    return { console, board, explainer };
+  } catch (error) {
+    await console.port.close();
+    throw error;
+  }
+}

@@ -1,0 +1,141 @@
+// The SPI side of the nRF24L01+ (Product Specification, chapter 8).
+import type { Air } from "../../air";
+import type { Clock } from "../../clock";
+import type { Pins, SpiChip, SpiPins } from "../../pins";
+import { Engine, FIFO_DEPTH, FLAG } from "./engine";
+import { REGISTERS } from "./registers";
+
+export interface Nrf24Pins extends SpiPins {
+  cs: string;
+  ce: string;
+  irq: string;
+}
+
+const POWER_ON_RESET_US = 100_000;
+const MOST_WARNINGS = 100;
+const hex = (byte: number): string => `0x${byte.toString(16).padStart(2, "0")}`;
+
+export class Nrf24 implements SpiChip {
+  readonly engine: Engine;
+  /** Things that the datasheet advises against, but that real chips put up with. */
+  readonly warnings: string[] = [];
+  /** Makes the next R_RX_PL_WID give this length, as a corrupt packet can. */
+  corruptLength: number | undefined;
+  private answersFromUs = 0;
+  private received: number[] = [];
+  private reply: ArrayLike<number> = [];
+  private uploads = 0;
+
+  constructor(
+    name: string,
+    private readonly clock: Clock,
+    air: Air,
+  ) {
+    this.engine = new Engine(name, clock, air);
+  }
+
+  wire(pins: Pins, wires: Nrf24Pins): void {
+    pins.attachSpi(wires, wires.cs, this);
+    pins.onChange(wires.ce, () => this.engine.setEnabled(pins.isHigh(wires.ce)));
+    this.engine.onFlags = () => pins.force(wires.irq, (this.engine.flags & ~this.engine.registers.get("CONFIG")) === 0);
+    this.engine.onFlags();
+  }
+
+  powerOff(): void {
+    this.answersFromUs = Number.POSITIVE_INFINITY;
+    this.uploads = 0;
+    this.engine.reset();
+  }
+
+  powerOn(): void {
+    this.answersFromUs = this.clock.now + POWER_ON_RESET_US;
+  }
+
+  select(): void {
+    this.received = [];
+  }
+
+  exchange(byte: number): number {
+    if (this.clock.now < this.answersFromUs) return 0;
+    const index = this.received.push(byte) - 1;
+    if (index === 0) this.reply = this.replyTo(byte);
+    return index === 0 ? this.status : (this.reply[index - 1] ?? 0);
+  }
+
+  deselect(): void {
+    const [command, ...data] = this.received.splice(0);
+    if (command === undefined) return;
+    const { engine } = this;
+    if (command >> 5 === 1) this.writeRegister(command & 0x1f, data);
+    else if (command === 0x61 && data.length > 0) engine.receiveFifo.shift();
+    else if (command === 0xe1) engine.sendFifo = [];
+    else if (command === 0xe2) engine.receiveFifo = [];
+    else if (command === 0xa0) {
+      if (data.length < 1 || data.length > 32) throw new Error(`nRF24 model: a payload of ${data.length} bytes`);
+      if (engine.sendFifo.length < FIFO_DEPTH)
+        engine.sendFifo.push({ payload: Uint8Array.from(data), packetId: this.uploads++ & 3 });
+      else this.warn("A payload was written to a full FIFO");
+    }
+    engine.update();
+    engine.onFlags();
+  }
+
+  private get status(): number {
+    const { flags, receiveFifo, sendFifo } = this.engine;
+    return flags | ((receiveFifo[0]?.pipe ?? 7) << 1) | Number(sendFifo.length === FIFO_DEPTH);
+  }
+
+  private warn(message: string): void {
+    if (this.warnings.length < MOST_WARNINGS) this.warnings.push(message);
+  }
+
+  private nameOf(address: number): string {
+    const name = REGISTERS[address]?.name;
+    if (!name) throw new Error(`nRF24 model: register ${hex(address)} is not modelled`);
+    return name;
+  }
+
+  private replyTo(command: number): ArrayLike<number> {
+    const head = this.engine.receiveFifo[0];
+    if (command < 0x20) return this.readRegister(this.nameOf(command));
+    if (command === 0x61) return head?.payload ?? [];
+    if (command === 0x60) {
+      const length = this.corruptLength ?? head?.payload.length ?? 0;
+      this.corruptLength = undefined;
+      return [length];
+    }
+    if (command < 0x40 || [0xa0, 0xe1, 0xe2, 0xff].includes(command)) return [];
+    throw new Error(`nRF24 model: command ${hex(command)} is not modelled`);
+  }
+
+  private readRegister(name: string): ArrayLike<number> {
+    const { engine } = this;
+    const fifoBits = ({ length }: unknown[]): number => (length === 0 ? 1 : length === FIFO_DEPTH ? 2 : 0);
+    if (name === "STATUS") return [this.status];
+    if (name === "OBSERVE_TX") return [(engine.lostPackets << 4) | engine.retriesUsed];
+    if (name === "FIFO_STATUS") return [(fifoBits(engine.sendFifo) << 4) | fifoBits(engine.receiveFifo)];
+    if (name === "RPD") return [Number(engine.hearsCarrier)];
+    return engine.registers.bytes(name);
+  }
+
+  private writeRegister(address: number, data: number[]): void {
+    const { engine } = this;
+    const name = this.nameOf(address);
+    const [value] = data;
+    if (value === undefined) return;
+    if (name === "STATUS") {
+      engine.flags &= ~(value & (FLAG.RX_DR | FLAG.TX_DS | FLAG.MAX_RT));
+      return;
+    }
+    const isUnmodelled =
+      (name === "RF_SETUP" && value & 0x90) ||
+      (name === "FEATURE" && value & 0x03) ||
+      (name === "SETUP_AW" && (value & 3) === 0);
+    if (isUnmodelled) throw new Error(`nRF24 model: ${name} = ${hex(value)} is not modelled`);
+    if (/RX|TX|ACK/.test(engine.state)) this.warn(`${name} was written in state ${engine.state}`);
+    if (name === "RF_CH") engine.lostPackets = 0;
+    const stored = engine.registers.bytes(name);
+    const writable = REGISTERS[address]?.writable ?? 0;
+    stored.set(data.slice(0, stored.length).map((each) => each & writable));
+  }
+}

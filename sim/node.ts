@@ -1,0 +1,113 @@
+import { pressedLevel } from "../build/config/settings-module";
+import type { Target } from "../build/config/target";
+import type { Port } from "../scripts/connection/port";
+import type { Air } from "./air";
+import type { Board, BoardParts } from "./board";
+import { Nrf24, type Nrf24Pins } from "./chips/nrf24";
+import type { Clock } from "./clock";
+import { Flash } from "./flash";
+import { Pins } from "./pins";
+import type { Random } from "./random";
+
+export interface Buzz {
+  startUs: number;
+  /** Undefined while the motor runs. */
+  endUs: number | undefined;
+  duty: number;
+}
+
+export type Button = "button" | "emergencyButton";
+
+const MOST_BUZZES_KEPT = 100_000;
+
+/** A board with its radio, buttons and motor, wired as its target says. */
+export class SimNode {
+  readonly pins = new Pins();
+  readonly flash: Flash;
+  readonly board: Board;
+  readonly radio: Nrf24;
+  /** Read from the motor's pin. */
+  readonly buzzes: Buzz[] = [];
+  isPowered = false;
+
+  constructor(
+    readonly name: string,
+    readonly target: Target,
+    private readonly clock: Clock,
+    air: Air,
+    random: Random,
+    makeBoard: (parts: BoardParts) => Board,
+  ) {
+    const { profile, wiring } = target;
+    this.flash = new Flash(profile.storage.pageBytes, profile.storage.pages);
+    this.board = makeBoard({
+      profile,
+      clock,
+      pins: this.pins,
+      flash: this.flash,
+      random,
+      onPowerCut: () => this.powerOff(),
+    });
+    this.radio = new Nrf24(name, clock, air);
+    this.radio.wire(this.pins, wiring.pins as Nrf24Pins);
+    this.pins.onChange(wiring.pins.motor as string, () => this.recordMotor());
+  }
+
+  get isBuzzing(): boolean {
+    return this.pins.isHigh(this.target.wiring.pins.motor as string);
+  }
+
+  powerOn(): void {
+    if (this.isPowered) return;
+    this.isPowered = true;
+    this.radio.powerOn();
+    this.board.powerOn();
+  }
+
+  powerOff(): void {
+    this.isPowered = false;
+    this.board.powerOff();
+    this.radio.powerOff();
+  }
+
+  setButton(isPressed: boolean, button: Button = "button"): void {
+    const pin = this.target.wiring.pins[button];
+    if (!pin) throw new Error(`Node ${this.name} has no ${button}`);
+    this.pins.force(pin, isPressed ? pressedLevel(this.target, pin) : undefined);
+  }
+
+  press(afterMs: number, lengthMs: number, button: Button = "button"): void {
+    this.clock.after(afterMs * 1000, () => this.setButton(true, button));
+    this.clock.after((afterMs + lengthMs) * 1000, () => this.setButton(false, button));
+  }
+
+  /** The board's console, on virtual time: waiting for it runs the simulation. */
+  openPort(): Port {
+    const { board, clock, name } = this;
+    let received = "";
+    board.openConsole((bytes) => {
+      received += bytes;
+    });
+    return {
+      name: `simulated board ${name}`,
+      now: () => clock.now / 1000,
+      write: (bytes) => board.writeConsole(bytes),
+      close: async () => board.openConsole(undefined),
+      async read(timeoutMs) {
+        clock.runUntil(clock.now + timeoutMs * 1000, () => received !== "");
+        const bytes = received;
+        received = "";
+        return bytes;
+      },
+    };
+  }
+
+  private recordMotor(): void {
+    const duty = this.pins.duty(this.target.wiring.pins.motor as string);
+    const last = this.buzzes.at(-1);
+    if (last && last.endUs === undefined)
+      Object.assign(last, duty > 0 ? { duty: Math.max(duty, last.duty) } : { endUs: this.clock.now });
+    else if (this.buzzes.push({ startUs: this.clock.now, endUs: undefined, duty }) > MOST_BUZZES_KEPT)
+      this.buzzes.splice(0, MOST_BUZZES_KEPT / 2);
+  }
+}

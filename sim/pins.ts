@@ -1,0 +1,114 @@
+export interface SpiPins {
+  sck: string;
+  miso: string;
+  mosi: string;
+}
+
+export interface SpiChip {
+  select(): void;
+  exchange(byte: number): number;
+  deselect(): void;
+}
+
+interface Net {
+  /** From the microcontroller: the share of the time that it is high, or undefined for an input. */
+  driven?: number | undefined;
+  /** From outside. */
+  forced?: boolean | undefined;
+  pull?: boolean | undefined;
+  /** The level when nothing else sets one. */
+  resting?: boolean;
+  listeners: Set<() => void>;
+}
+
+/** The wires between a microcontroller, of any engine, and the parts around it. */
+export class Pins {
+  private readonly nets = new Map<string, Net>();
+  private readonly spiChips: Array<{ wires: SpiPins; cs: string; chip: SpiChip }> = [];
+  private readonly uartReceivers = new Map<string, (byte: number, baud: number) => void>();
+
+  /** From 0 to 1. Only PWM gives a value in between. */
+  duty(pin: string): number {
+    const { driven, forced, pull, resting } = this.net(pin);
+    return driven ?? Number(forced ?? pull ?? resting ?? false);
+  }
+
+  isHigh(pin: string): boolean {
+    return this.duty(pin) > 0;
+  }
+
+  drive(pin: string, duty: number | undefined): void {
+    this.change(pin, "driven", duty);
+  }
+
+  setPull(pin: string, level: boolean | undefined): void {
+    this.change(pin, "pull", level);
+  }
+
+  force(pin: string, level: boolean | undefined): void {
+    this.change(pin, "forced", level);
+  }
+
+  /** What a reset or a loss of power does. */
+  releaseAll(): void {
+    for (const pin of this.nets.keys()) {
+      this.drive(pin, undefined);
+      this.setPull(pin, undefined);
+    }
+  }
+
+  /** Gives the function that stops the calls. */
+  onChange(pin: string, listener: () => void): () => void {
+    const { listeners } = this.net(pin);
+    listeners.add(listener);
+    return () => listeners.delete(listener);
+  }
+
+  attachSpi(wires: SpiPins, cs: string, chip: SpiChip): void {
+    this.net(cs).resting = true;
+    this.spiChips.push({ wires, cs, chip });
+    this.onChange(cs, () => (this.isHigh(cs) ? chip.deselect() : chip.select()));
+  }
+
+  /** One byte on the bus that uses these pins. A data line that nothing drives reads as all ones. */
+  exchangeSpi(bus: Partial<SpiPins>, byte: number): number {
+    let reply = 0xff;
+    for (const { wires, cs, chip } of this.spiChips) {
+      if (this.isHigh(cs) || wires.sck !== bus.sck) continue;
+      const answer = chip.exchange(wires.mosi === bus.mosi ? byte : 0xff);
+      if (wires.miso === bus.miso) reply &= answer;
+    }
+    return reply;
+  }
+
+  /** Makes `receive` the one listener for serial bytes on this wire. */
+  onUart(pin: string, receive: (byte: number, baud: number) => void): void {
+    this.uartReceivers.set(pin, receive);
+  }
+
+  /** Call it when the byte's stop bit ends. */
+  sendUart(pin: string, byte: number, baud: number): void {
+    this.uartReceivers.get(pin)?.(byte, baud);
+  }
+
+  private change<Key extends "driven" | "forced" | "pull">(pin: string, key: Key, value: Net[Key]): void {
+    const before = this.duty(pin);
+    const net = this.net(pin);
+    net[key] = value;
+    if (this.duty(pin) !== before) for (const listener of net.listeners) listener();
+  }
+
+  private net(pin: string): Net {
+    let net = this.nets.get(pin);
+    if (!net) {
+      net = { listeners: new Set() };
+      this.nets.set(pin, net);
+    }
+    return net;
+  }
+}
+
+export const uartByteUs = (baud: number): number => 10_000_000 / baud;
+
+/** A receiver reads bytes only from a sender within a few percent of its own rate. */
+export const isSameBaud = (a: number, b: number): boolean => Math.abs(a - b) / b < 0.04;

@@ -1,0 +1,112 @@
+// Joins the emulated chip's GPIO, PWM, SPI and UART to the wires around it.
+import type { GPIOPin, RP2040 } from "rp2040js";
+import type { Clock } from "../clock";
+import { isSameBaud, type Pins, type SpiPins, uartByteUs } from "../pins";
+
+/** What a pin is connected to inside the chip (RP2040 datasheet, section 2.19.2). */
+const FUNCTION = { spi: 1, uart: 2, pwm: 4 };
+const SPI_ROLES = ["miso", "cs", "sck", "mosi"] as const;
+const GPIO_BLOCKS = [0x40014, 0x4001c, 0x40050];
+
+export interface Wiring {
+  /** Call it after the chip has run, to pass on changes of pin set-up. */
+  refresh(): void;
+  detach(): void;
+}
+
+/** `wake` brings a sleeping chip up to the present, before the outside world touches it. */
+export function wire(mcu: RP2040, pins: Pins, clock: Clock, wake: () => void): Wiring {
+  const nameOf = (pin: GPIOPin): string => `D${pin.index}`;
+  const stops: Array<() => void> = [];
+  let isStale = false;
+  let isAttached = true;
+
+  function dutyOf(pin: GPIOPin): number | undefined {
+    if (pin.functionSelect !== FUNCTION.pwm) return pin.outputEnable ? Number(pin.outputValue) : undefined;
+    const { cc, top, csr } = mcu.pwm.channels[(pin.index >> 1) & 7] as { cc: number; top: number; csr: number };
+    return csr & 1 ? Math.min(1, (pin.index & 1 ? cc >>> 16 : cc & 0xffff) / (top + 1)) : 0;
+  }
+
+  function passOut(pin: GPIOPin): void {
+    pins.setPull(nameOf(pin), pin.pullupEnabled || undefined);
+    pins.drive(nameOf(pin), dutyOf(pin));
+  }
+
+  for (const pin of mcu.gpio) {
+    const passIn = (): void => {
+      if (pin.functionSelect !== FUNCTION.pwm) pin.setInputValue(pins.isHigh(nameOf(pin)));
+    };
+    passIn();
+    pin.addListener(() => pin.functionSelect !== FUNCTION.pwm && passOut(pin));
+    stops.push(
+      pins.onChange(nameOf(pin), () => {
+        wake();
+        passIn();
+      }),
+    );
+  }
+  // A change of duty, or from PWM back to a level, need not make an edge.
+  for (const block of GPIO_BLOCKS) {
+    const peripheral = mcu.peripherals[block] as RP2040["pwm"];
+    const write = peripheral.writeUint32.bind(peripheral);
+    peripheral.writeUint32 = (offset, value): void => {
+      isStale = true;
+      write(offset, value);
+    };
+  }
+
+  let buses: Array<Partial<SpiPins>> = [];
+  let uartOutputs: Array<string | undefined> = [];
+
+  function refresh(): void {
+    if (!isStale) return;
+    isStale = false;
+    buses = [{}, {}];
+    uartOutputs = [];
+    for (const pin of mcu.gpio) {
+      passOut(pin);
+      const { index, functionSelect } = pin;
+      if (functionSelect === FUNCTION.spi)
+        Object.assign(buses[(index >> 3) & 1] ?? {}, { [SPI_ROLES[index & 3] as string]: nameOf(pin) });
+      if (functionSelect !== FUNCTION.uart) continue;
+      const port = ((index + 4) >> 3) & 1;
+      if (index % 4 === 0) uartOutputs[port] = nameOf(pin);
+      if (index % 4 === 1) pins.onUart(nameOf(pin), (byte, baud) => receive(port, byte, baud));
+    }
+  }
+
+  function receive(port: number, byte: number, baud: number): void {
+    const uart = mcu.uart[port];
+    if (!isAttached || !uart || !isSameBaud(baud, uart.baudRate)) return;
+    wake();
+    uart.feedByte(byte);
+  }
+
+  for (const [index, spi] of mcu.spi.entries()) {
+    let reply = 0;
+    const wireTime = mcu.clock.createAlarm(() => spi.completeTransmit(reply));
+    spi.onTransmit = (byte): void => {
+      refresh();
+      reply = pins.exchangeSpi(buses[index] ?? {}, byte);
+      wireTime.schedule(8e9 / spi.clockFrequency);
+    };
+  }
+
+  for (const [index, uart] of mcu.uart.entries()) {
+    let freeUs = 0;
+    uart.onByte = (byte): void => {
+      refresh();
+      const [pin, baud] = [uartOutputs[index], uart.baudRate];
+      freeUs = Math.max(freeUs, clock.now) + uartByteUs(baud);
+      if (pin) clock.at(freeUs, () => pins.sendUart(pin, byte, baud));
+    };
+  }
+
+  return {
+    refresh,
+    detach(): void {
+      isAttached = false;
+      for (const stop of stops) stop();
+    },
+  };
+}

@@ -1,0 +1,49 @@
+import { existsSync, readFileSync } from "node:fs";
+import { homedir } from "node:os";
+import { join } from "node:path";
+import { ThrumError } from "../build/errors";
+
+/** A file that others publish, and that thrum uses if it is there. */
+export interface OutsideFile {
+  /** Any one of these will do. */
+  names: string[];
+  purpose: string;
+  source: string;
+}
+
+export const OUTSIDE_FILES = {
+  interpreter: {
+    names: ["espruino"],
+    purpose: "judges the compiler and the flasher in the tests",
+    source: "the Linux build of https://github.com/espruino/Espruino",
+  },
+  firmware: {
+    names: ["espruino_rp2040.uf2", "espruino_rp2040.bin"],
+    purpose: "is the firmware that the rp2040 engine runs",
+    source: "the RP2040_PICO build of https://github.com/espruino/Espruino",
+  },
+  bootRom: {
+    names: ["bootrom.bin"],
+    purpose: "is the boot ROM that the rp2040 engine needs",
+    source: "revision B1 from https://github.com/raspberrypi/pico-bootrom-rp2040",
+  },
+  stockDriver: {
+    names: ["NRF24L01P.js"],
+    purpose: "is the driver that `npm run bench` compares ours with",
+    source: "devices/NRF24L01P.js in https://github.com/espruino/EspruinoDocs",
+  },
+} satisfies Record<string, OutsideFile>;
+
+export const toolsFolder = (): string => process.env.THRUM_TOOLS || join(homedir(), ".cache", "thrum");
+
+export const findOutsideFile = ({ names }: OutsideFile): string | undefined =>
+  names.map((name) => join(toolsFolder(), name)).find(existsSync);
+
+export function readOutsideFile(file: OutsideFile): Buffer {
+  const path = findOutsideFile(file);
+  if (!path)
+    throw new ThrumError(
+      `${file.names.join(" or ")} is not in ${toolsFolder()}. It ${file.purpose}: get ${file.source}.`,
+    );
+  return readFileSync(path);
+}

@@ -1,0 +1,93 @@
+import { isSameBaud, type SpiPins, uartByteUs } from "../pins";
+import { COST } from "./costs";
+import { type Machine, toBytes } from "./machine";
+import type { BoardValue } from "./realm";
+
+const DEFAULT_SPI_HZ = 100_000;
+/** What the firmware keeps for a serial port that has no listener. */
+const MOST_UNREAD_BYTES = 512;
+
+export function installBuses({ cpu, realm, parts, cleanUps }: Machine, globals: ReadonlySet<string>): void {
+  const { pins, clock } = parts;
+  const { global } = realm;
+
+  class SPI {
+    #wires: Partial<SpiPins> = {};
+    #hz = DEFAULT_SPI_HZ;
+
+    setup({ sck, miso, mosi, baud = DEFAULT_SPI_HZ, mode = 0 }: BoardValue = {}): void {
+      if (mode !== 0) throw realm.error("The vm engine has only SPI mode 0");
+      this.#wires = { sck: sck?.toString(), miso: miso?.toString(), mosi: mosi?.toString() };
+      this.#hz = baud;
+    }
+
+    send(data: BoardValue, cs?: BoardValue): BoardValue {
+      const bytes = toBytes(data);
+      this.#spend(bytes);
+      cpu.catchUp();
+      const reply = this.#transact(bytes, cs);
+      if (typeof data === "number") return reply[0];
+      return typeof data === "string" ? Buffer.from(reply).toString("latin1") : new global.Uint8Array(reply);
+    }
+
+    write(...data: BoardValue[]): void {
+      const cs = data.at(-1) instanceof global.Pin ? data.pop() : undefined;
+      const bytes = toBytes(data);
+      this.#spend(bytes);
+      cpu.write(() => this.#transact(bytes, cs));
+    }
+
+    #spend(bytes: Uint8Array): void {
+      cpu.spend(COST.spiTransaction + (bytes.length * 8e6) / this.#hz);
+    }
+
+    #transact(bytes: Uint8Array, cs: BoardValue): Uint8Array {
+      if (cs) pins.drive(String(cs), 0);
+      const reply = Uint8Array.from(bytes, (byte) => pins.exchangeSpi(this.#wires, byte));
+      if (cs) pins.drive(String(cs), 1);
+      return reply;
+    }
+  }
+
+  function serialPort(): BoardValue {
+    const port = new global.Object();
+    let [baud, tx, unread, freeUs] = [9600, "", "", 0];
+    const write = (...data: BoardValue[]): void => {
+      for (const byte of toBytes(data)) {
+        const [wire, rate] = [tx, baud];
+        freeUs = Math.max(freeUs, cpu.cursor) + uartByteUs(baud);
+        clock.at(freeUs, () => pins.sendUart(wire, byte, rate));
+      }
+    };
+    const receive = (byte: number, sentAt: number): void => {
+      if (!isSameBaud(sentAt, baud)) return;
+      cpu.queueInput(() => {
+        cpu.spend(COST.dispatchWatch);
+        if (port["#ondata"]?.length) port.emit("data", String.fromCharCode(byte));
+        else if (unread.length < MOST_UNREAD_BYTES) unread += String.fromCharCode(byte);
+      });
+    };
+    return Object.assign(port, {
+      write,
+      print: (value: unknown): void => write(String(value)),
+      println: (value: unknown): void => write(`${value}\r\n`),
+      available: (): number => unread.length,
+      setup(rate: number, options: BoardValue = {}): void {
+        [baud, tx] = [rate, String(options.tx)];
+        pins.onUart(String(options.rx), receive);
+        cleanUps.push(() => pins.onUart(String(options.rx), () => {}));
+      },
+      read(count = unread.length): string {
+        const taken = unread.slice(0, count || undefined);
+        unread = unread.slice(taken.length);
+        return taken;
+      },
+    });
+  }
+
+  global.SPI = SPI;
+  for (const name of globals) {
+    if (/^SPI\d$/.test(name)) global[name] = new SPI();
+    if (/^Serial\d$/.test(name)) global[name] = serialPort();
+  }
+}

@@ -1,0 +1,93 @@
+import { messageOf } from "../../build/errors";
+import { compress, decompress } from "../../build/espruino-tools";
+import { PAGE, PowerCut, SECTOR } from "../flash";
+import { COST } from "./costs";
+import { Halt } from "./cpu";
+import { type Machine, toBytes } from "./machine";
+import type { BoardValue } from "./realm";
+import { Storage } from "./storage";
+
+/** The board's Storage, with the processor held up for as long as the flash is busy. */
+export function timedStorage({ cpu, parts: { flash } }: Machine): Storage {
+  return new Storage({
+    bytes: flash.bytes,
+    pageBytes: flash.pageBytes,
+    erasePage(offset) {
+      flash.erasePage(offset);
+      cpu.stall((flash.pageBytes / SECTOR.bytes) * SECTOR.eraseUs);
+    },
+    program(offset, data) {
+      flash.program(offset, data);
+      cpu.stall(COST.storageWrite + Math.ceil(data.length / PAGE.bytes) * PAGE.programUs);
+    },
+  });
+}
+
+function storageModule(machine: Machine): BoardValue {
+  const { realm } = machine;
+  const storage = timedStorage(machine);
+  const text = (name: string): string | undefined => storage.read(name)?.toString("latin1");
+  realm.fileOf = (source) =>
+    storage.list().find((name) => storage.read(name)?.length === source.length && text(name) === source);
+
+  function write(name: string, data: BoardValue, offset = 0, size = 0): boolean {
+    const isJson = typeof data === "object" && !("length" in data) && !("byteLength" in data);
+    try {
+      storage.write(name, toBytes(isJson ? JSON.stringify(data) : data), offset, size);
+    } catch (error) {
+      throw error instanceof PowerCut || error instanceof Halt ? error : realm.error(messageOf(error));
+    }
+    return true;
+  }
+
+  return {
+    write,
+    writeJSON: (name: string, value: unknown): boolean => write(name, JSON.stringify(value)),
+    read: (name: string, offset = 0, length = 0): string | undefined =>
+      text(name)?.slice(offset, length ? offset + length : undefined),
+    readJSON: (name: string): unknown => text(name) && realm.global.JSON.parse(text(name)),
+    readArrayBuffer: (name: string): unknown => text(name) && new realm.global.Uint8Array(storage.read(name)).buffer,
+    list: (pattern?: BoardValue): string[] =>
+      realm.adopt(storage.list().filter((name) => !pattern || name.match(pattern))),
+    erase: (name: string): void => storage.erase(name),
+    eraseAll: (): void => storage.eraseAll(),
+    compact: (): void => storage.compact(),
+    getFree: (): number => storage.stats().freeBytes,
+    getStats: (): unknown => realm.adopt(storage.stats()),
+  };
+}
+
+export function installModules(machine: Machine): void {
+  const { realm, parts } = machine;
+  const asBuffer = (bytes: Uint8Array): ArrayBuffer => new realm.global.Uint8Array(bytes).buffer;
+  const modules: Record<string, BoardValue> = {
+    Storage: storageModule(machine),
+    heatshrink: {
+      compress: (data: BoardValue) => asBuffer(compress(toBytes(data))),
+      decompress: (data: BoardValue) => asBuffer(decompress(toBytes(data))),
+    },
+  };
+
+  function addCached(name: string, source: BoardValue): void {
+    const module = { exports: new realm.global.Object() };
+    const body = typeof source === "string" ? source : String(source).replace(/^[^{]*\{|\}$/g, "");
+    (realm.run(`(function (exports, module) {${body}\n})`) as BoardValue)(module.exports, module);
+    modules[name] = module.exports;
+  }
+
+  realm.global.Modules = {
+    addCached,
+    getCached: (): string[] => realm.adopt(Object.keys(modules)),
+    removeAllCached(): void {},
+  };
+  realm.global.require = (name: string): unknown => {
+    const stored = Object.hasOwn(modules, name) ? undefined : modules.Storage.read(name);
+    if (stored) addCached(name, stored);
+    if (Object.hasOwn(modules, name)) return modules[name];
+    throw realm.error(
+      parts.profile.modules.includes(name)
+        ? `The vm engine does not simulate module ${name}`
+        : `Module ${name} not found`,
+    );
+  };
+}

@@ -1,0 +1,102 @@
+import { storageBytes } from "../../boards/profile";
+import { OLDEST_FIRMWARE } from "../../build/config/target";
+import { crc32 } from "../../scripts/connection/crc32";
+import { COST } from "./costs";
+import { type Machine, toBytes, toCallback } from "./machine";
+import type { BoardValue } from "./realm";
+import { show } from "./show";
+
+function installTimers(machine: Machine): void {
+  const { cpu, realm } = machine;
+  const bootUs = cpu.cursor;
+  let offsetSeconds = 0;
+  const getTime = (): number => (cpu.cursor - bootUs) / 1e6 + offsetSeconds;
+  const start =
+    (repeats: boolean) =>
+    (callback: BoardValue, ms: number, ...args: unknown[]) => {
+      const run = toCallback(machine, callback);
+      cpu.spend(COST.setTimer);
+      return cpu.addTimer(ms, repeats, () => run(...args));
+    };
+  const clear = (...ids: number[]): void => {
+    if (ids.length === 0) cpu.timers.clear();
+    else if (ids[0] === undefined) throw realm.error("clearTimeout(undefined) not allowed. Use clearTimeout() instead");
+    else cpu.timers.delete(ids[0]);
+  };
+  Object.assign(realm.global, {
+    setTimeout: start(false),
+    setInterval: start(true),
+    clearTimeout: clear,
+    clearInterval: clear,
+    getTime,
+    setTime(seconds: number): void {
+      offsetSeconds += seconds - getTime();
+    },
+    changeInterval(id: number, ms: number): void {
+      Object.assign(cpu.timers.get(id) ?? {}, { dueUs: cpu.cursor + ms * 1000, periodUs: ms * 1000 });
+    },
+  });
+  realm.global.Date.now = (): number => getTime() * 1000;
+  realm.global.Date = new Proxy(realm.global.Date, {
+    construct: (Kind, args) => new Kind(...(args.length > 0 ? args : [getTime() * 1000])),
+  });
+}
+
+export function installSystem(machine: Machine): void {
+  const { realm, watchdog, parts } = machine;
+  const { global } = realm;
+  const { profile, random } = parts;
+  const print = (...values: unknown[]): void =>
+    machine.print(`${values.map((value) => (typeof value === "string" ? value : show(value))).join(" ")}\n`);
+  const text = (...data: BoardValue[]): string => toBytes(data).toString("latin1");
+  const addresses = new WeakMap<object, number>();
+  let addressCount = 0;
+  const env = {
+    VERSION: OLDEST_FIRMWARE,
+    GIT_COMMIT: "vm",
+    BOARD: profile.espruinoName,
+    RAM: profile.ramKb * 1024,
+    STORAGE: storageBytes(profile),
+    CONSOLE: "USB",
+    MODULES: profile.modules.join(),
+  };
+
+  installTimers(machine);
+  global.Math.random = random;
+  Object.assign(global, {
+    print,
+    console: { log: print, debug: print, info: print, warn: print, error: print },
+    btoa: (data: BoardValue): string => toBytes(data).toString("base64"),
+    atob: (base64: string): string => Buffer.from(base64, "base64").toString("latin1"),
+    reset: (): void => machine.restart("reset"),
+    load: (file?: string): void => machine.restart("load", file),
+    // The vm engine does not count variables; the rp2040 engine does.
+    process: Object.assign(realm.adopt({ version: env.VERSION, env }), {
+      memory: () => realm.adopt({ total: profile.variables }),
+    }),
+    E: Object.assign(new global.Object(), {
+      CRC32: (data: BoardValue): number => crc32(toBytes(data)),
+      clip: global.Math.clip,
+      sum: (values: BoardValue): number =>
+        Array.from<number>(typeof values === "string" ? toBytes(values) : values).reduce((a, b) => a + b, 0),
+      toString: text,
+      toFlatString: text,
+      toUint8Array: (...data: BoardValue[]): Uint8Array => new global.Uint8Array(toBytes(data)),
+      toArrayBuffer: (data: string): ArrayBuffer => new global.Uint8Array(toBytes(data)).buffer,
+      toJS: (value: unknown): string => show(value),
+      hwRand: (): number => (random() * 2 ** 32) | 0,
+      getConsole: (): string => "USB",
+      setTimeZone(): void {},
+      setFlags(): void {},
+      reboot: (): void => machine.restart("reboot"),
+      enableWatchdog: (seconds: number, isAutomatic = true): void => watchdog.enable(seconds, isAutomatic),
+      kickWatchdog: (): void => watchdog.kick(),
+      setBootCode: (code: string): void =>
+        code ? global.require("Storage").write(".bootcde", code) : global.require("Storage").erase(".bootcde"),
+      getAddressOf(value: object): number {
+        if (!addresses.has(value)) addresses.set(value, ++addressCount);
+        return addresses.get(value) as number;
+      },
+    }),
+  });
+}

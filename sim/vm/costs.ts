@@ -1,0 +1,23 @@
+/**
+ * Microseconds that Espruino takes on the emulated RP2040, which the vm engine charges on every board. A native
+ * call costs `call` and its arguments, and then its own entry here. test/engines.test.ts holds the two together.
+ */
+export const COST = {
+  call: 50,
+  argument: 18,
+  /** An assignment, or a test that decides a branch. */
+  step: 42,
+  /** Entering a function, for each character of it that is read or skipped. */
+  character: 0.9,
+  pinWrite: 15,
+  pwm: 190,
+  spiTransaction: 110,
+  setTimer: 110,
+  /** From a timer falling due, or a pin's edge, to the callback. */
+  dispatchTimer: 150,
+  dispatchWatch: 125,
+  /** Of a link in a promise chain. */
+  promiseJob: 550,
+  consoleCharacter: 10,
+  storageWrite: 600,
+};

@@ -1,0 +1,135 @@
+// The processor's time and Espruino's idle loop. A callback runs to its end in one go, with `cursor` running ahead
+// of the clock by what it has cost. Its writes take effect at the cursor; a read first lets the clock catch up.
+import type { Clock, Scheduled } from "../clock";
+import { COST } from "./costs";
+
+/** Unwinds the running code. It is thrown again at every step, so a `catch` on the board cannot hold it. */
+export class Halt extends Error {}
+
+/** Code that runs this long without a pause is taken to run for ever. */
+const ENDLESS_US = 30_000_000;
+/** How far code may run ahead of another board that is waiting in mid-callback, before it holds that board up. */
+const MOST_LEAD_US = 3000;
+const SHORTEST_TIMER_US = 100;
+
+export interface Timer {
+  dueUs: number;
+  periodUs: number | undefined;
+  run(): void;
+}
+
+export class Cpu {
+  cursor = 0;
+  busyUs = 0;
+  wakeUps = 0;
+  /** Stuck in an endless loop, until Ctrl-C, the watchdog or a power cycle. */
+  isHung = false;
+  readonly timers = new Map<number, Timer>();
+  /** Pin changes and received bytes, in the order they came. */
+  readonly inputs: Array<() => void> = [];
+  /** Promise callbacks and the like, which run once the timers have. */
+  readonly jobs: Array<() => void> = [];
+  /** Gives the moment at which running code is cut off, such as by the watchdog. */
+  deadlineUs = Number.POSITIVE_INFINITY;
+  private timerCount = 0;
+  private running: number | undefined;
+  private isStopped = false;
+  private startedUs = 0;
+  private nextTurn: Scheduled | undefined;
+  private writes: Array<{ apply(): void; scheduled: Scheduled }> = [];
+
+  constructor(
+    private readonly clock: Clock,
+    /** Runs one callback, and reports what it throws. */
+    private readonly guard: (callback: () => void) => void,
+  ) {
+    this.cursor = clock.now;
+  }
+
+  /** Ends this life of the processor. Writes that it has not yet made are lost. */
+  stop(): void {
+    this.isStopped = true;
+    this.nextTurn?.cancel();
+    for (const { scheduled } of this.writes.splice(0)) scheduled.cancel();
+  }
+
+  spend(us: number): void {
+    this.cursor += us;
+    this.busyUs += us;
+    if (this.cursor - this.startedUs > ENDLESS_US || this.cursor > this.deadlineUs) this.isHung = true;
+    if (this.isHung || this.isStopped) throw new Halt();
+  }
+
+  /** Time in which the processor is held up by something that ends, such as flash. */
+  stall(us: number): void {
+    this.startedUs += us;
+    this.spend(us);
+  }
+
+  write(apply: () => void): void {
+    const scheduled = this.clock.at(this.cursor, () => this.writes.shift()?.apply());
+    this.writes.push({ apply, scheduled });
+  }
+
+  /** Call it before reading anything from outside. */
+  catchUp(): void {
+    const { clock } = this;
+    const outer = clock.awaitedUs;
+    clock.awaitedUs = this.cursor - outer > MOST_LEAD_US ? this.cursor : Math.min(this.cursor, outer);
+    clock.runUntil(clock.awaitedUs);
+    clock.awaitedUs = outer;
+    for (const { apply, scheduled } of this.writes.splice(0)) {
+      scheduled.cancel();
+      apply();
+    }
+    this.cursor = Math.max(this.cursor, clock.now);
+    this.spend(0);
+  }
+
+  addTimer(ms: number, repeats: boolean, run: () => void): number {
+    const us = Math.max(SHORTEST_TIMER_US, ms * 1000 || 0);
+    this.timers.set(++this.timerCount, { dueUs: this.cursor + us, periodUs: repeats ? us : undefined, run });
+    return this.timerCount;
+  }
+
+  queueInput(handle: () => void): void {
+    this.inputs.push(handle);
+    if (this.running === undefined) this.scheduleTurn();
+  }
+
+  /** Ctrl-C. Espruino also drops the interval whose callback it broke into. */
+  interrupt(): void {
+    if (this.running !== undefined && this.isHung) this.timers.delete(this.running);
+    for (const { scheduled } of this.writes.splice(0)) scheduled.cancel();
+    this.isHung = false;
+    this.running = undefined;
+    this.cursor = this.clock.now;
+    this.scheduleTurn();
+  }
+
+  private scheduleTurn(): void {
+    this.nextTurn?.cancel();
+    if (this.isStopped) return;
+    let dueUs = this.inputs.length + this.jobs.length > 0 ? this.clock.now : Number.POSITIVE_INFINITY;
+    for (const timer of this.timers.values()) dueUs = Math.min(dueUs, timer.dueUs);
+    if (Number.isFinite(dueUs)) this.nextTurn = this.clock.at(Math.max(dueUs, this.cursor), () => this.turn());
+  }
+
+  /** One callback: an input first, else the oldest timer that is due, else a job. */
+  private turn(): void {
+    if (this.clock.now > this.cursor) this.wakeUps++;
+    this.startedUs = this.cursor = Math.max(this.cursor, this.clock.now);
+    const [id = 0, timer] =
+      this.inputs.length > 0 ? [] : ([...this.timers].find(([, { dueUs }]) => dueUs <= this.cursor) ?? []);
+    this.running = id;
+    if (timer?.periodUs) timer.dueUs += timer.periodUs;
+    else this.timers.delete(id);
+    this.guard(() => {
+      if (timer) this.spend(COST.dispatchTimer);
+      (timer?.run ?? this.inputs.shift() ?? this.jobs.shift())?.();
+    });
+    if (this.isHung) return;
+    this.running = undefined;
+    this.scheduleTurn();
+  }
+}

@@ -1,0 +1,60 @@
+import { InputLine } from "./console";
+import { Halt } from "./cpu";
+import type { Realm } from "./realm";
+import { show } from "./show";
+
+/** Blocks until the console has more input. Gives undefined if nobody is there to type it. */
+export type WaitForInput = () => string | undefined;
+
+/** Espruino's `debug>` prompt. The whole simulation stands still while it waits. */
+export class Debugger {
+  /** Stop at the next statement that is no deeper in calls than this. */
+  private stopAtDepth = 0;
+
+  constructor(
+    private readonly print: (text: string) => void,
+    private readonly waitForInput: WaitForInput,
+  ) {}
+
+  /** Stepping ends with the callback that it began in. */
+  endStepping(): void {
+    this.stopAtDepth = 0;
+  }
+
+  pause(realm: Realm, always: boolean, evaluate: (code: string) => unknown): void {
+    if (!always && this.stopAtDepth === 0) return;
+    const { frames } = realm;
+    if (!always && frames.length > this.stopAtDepth) return;
+    const depthAfter: Record<string, number> = {
+      c: 0,
+      n: frames.length,
+      s: Number.POSITIVE_INFINITY,
+      f: frames.length - 1,
+    };
+    const line = new InputLine(this.print);
+    this.stopAtDepth = 0;
+    this.print(`\r\x1b[J${/\((.*)\)/.exec(frames[0] ?? "")?.[1]}   \n^\ndebug>`);
+    for (let typed = this.waitForInput(); typed !== undefined; typed = this.waitForInput()) {
+      for (const letter of typed) {
+        const [, command = "", rest = ""] =
+          /^(\w*)\s*(.*)/s.exec(letter === "\x03" ? "quit" : (line.type(letter)?.code ?? "")) ?? [];
+        if (/^(q|quit)$/.test(command)) throw new Halt();
+        if (/^(c|continue|n|next|s|step|f|finish)$/.test(command)) {
+          this.stopAtDepth = depthAfter[command[0] as string] as number;
+          return;
+        }
+        if (command !== "") this.print(`${this.answer(command, rest, frames, evaluate)}\ndebug>`);
+      }
+    }
+  }
+
+  private answer(command: string, rest: string, frames: string[], evaluate: (code: string) => unknown): string {
+    if (command === "bt") return frames.map((frame) => `${frame}\n\n^`).join("\n");
+    if (!/^(p|print)$/.test(command)) return "In debug mode: Expected a simple ID, type 'help' for more info.";
+    try {
+      return `=${show(evaluate(rest))}`;
+    } catch {
+      return "=undefined";
+    }
+  }
+}

@@ -1,0 +1,133 @@
+// Makes a program as it is on the board runnable in Node: byte codes become text again, and calls to a meter
+// are put in, which charge the interpreter's time. Positions can be traced back to the original bytes.
+import { type AnyNode, parse } from "acorn";
+import { untokenise } from "../../build/espruino-tools";
+import { COST } from "./costs";
+
+/** Names that the realm provides. */
+export const METER = "__meter";
+export const TRANSLATE = "__translate";
+export const PAUSE = "__pause";
+
+const TOKEN = { first: 0x8a, string8: 0xd1, string16: 0xd2, zero: 0xd3, int8: 0xd4, int16: 0xd5 };
+
+interface Text {
+  code: string;
+  /** For each character, its offset in the original. */
+  origins: number[];
+}
+
+function decodeToken(bytes: Buffer, at: number): [text: string, length: number] {
+  const token = bytes[at] as number;
+  if (token === TOKEN.string8 || token === TOKEN.string16) {
+    const start = at + (token === TOKEN.string8 ? 2 : 3);
+    const end = start + bytes.readUIntLE(at + 1, start - at - 1);
+    return [JSON.stringify(bytes.toString("latin1", start, end)), end - at];
+  }
+  if (token === TOKEN.zero) return ["0", 1];
+  if (token === TOKEN.int8 || token === TOKEN.int16) {
+    const size = token === TOKEN.int8 ? 1 : 2;
+    return [String(bytes.readIntLE(at + 1, size)), size + 1];
+  }
+  return [token < TOKEN.string8 ? untokenise(String.fromCharCode(token)).trim() : "\\", 1];
+}
+
+/** Quoted text, comments and regular expressions, in which a high byte is only a byte. */
+const VERBATIM =
+  /"(?:[^"\\\n]|\\.)*"|'(?:[^'\\\n]|\\.)*'|`(?:[^`\\]|\\.)*`|\/\*.*?\*\/|\/\/[^\n]*|(?<=[(,=:!&|?;{])\/(?:[^/\\\n]|\\.)+\//sy;
+
+function decode(source: string): Text {
+  const bytes = Buffer.from(source, "latin1");
+  const text: Text = { code: "", origins: [] };
+  for (let at = 0; at < source.length; ) {
+    VERBATIM.lastIndex = at;
+    const isToken = source.charCodeAt(at) >= TOKEN.first;
+    const plain = isToken ? "" : (VERBATIM.exec(source)?.[0] ?? (source[at] as string));
+    const [decoded, length] = isToken ? decodeToken(bytes, at) : [plain, plain.length];
+    const piece = isToken ? ` ${decoded} ` : decoded;
+    for (let index = 0; index < piece.length; index++) text.origins.push(isToken ? at : at + index);
+    text.code += piece;
+    at += length;
+  }
+  return text;
+}
+
+const isNode = (value: unknown): value is AnyNode => typeof (value as AnyNode | null)?.type === "string";
+
+function meter({ code, origins }: Text): Text {
+  const edits: Array<{ at: number; insert: string; remove?: number }> = [];
+  const isDebugged = code.includes("debugger");
+  const pause = (always: boolean): string => `;${PAUSE}(${always},($code)=>eval($code));`;
+  const charge = (us: number): string => `${METER}(${Math.round(us)})`;
+
+  function costOf(node: AnyNode, parent: AnyNode | undefined, key: string): number {
+    if (parent?.type === "ArrowFunctionExpression" && key === "body" && node.type !== "BlockStatement")
+      return COST.step;
+    if (parent?.type === "NewExpression" && key === "callee") return 0;
+    if (node.type === "CallExpression" || node.type === "NewExpression")
+      return COST.call + COST.argument * node.arguments.length;
+    const isStep =
+      /^(Assignment|Update|Logical)Expression$/.test(node.type) || (key === "test" && parent?.type !== "SwitchCase");
+    return isStep || (key === "init" && parent?.type === "VariableDeclarator" && !/Function|Class/.test(node.type))
+      ? COST.step
+      : 0;
+  }
+
+  function visit(node: AnyNode, parent?: AnyNode, key = ""): void {
+    const us = costOf(node, parent, key);
+    const isListed =
+      key === "consequent"
+        ? parent?.type === "SwitchCase"
+        : key === "body" && /^(BlockStatement|Program)$/.test(parent?.type ?? "");
+    if (isDebugged && isListed && node.type !== "FunctionDeclaration")
+      edits.push({ at: node.start, insert: pause(false) });
+    // The semicolon stands in for one that the statement before may have left to a line end.
+    if (isListed && node.type === "ExpressionStatement") edits.push({ at: node.start, insert: ";" });
+    if (us > 0) edits.push({ at: node.start, insert: `(${charge(us)},` });
+    if (node.type === "DebuggerStatement")
+      edits.push({ at: node.start, insert: `{${pause(true)}}`, remove: node.end - node.start });
+    // At the top level, Espruino lets a name be declared again.
+    if (node.type === "VariableDeclaration" && parent?.type === "Program")
+      edits.push({ at: node.start, insert: "var", remove: node.kind.length });
+    if (node.type === "BlockStatement" && parent?.type.includes("Function")) {
+      const length = (origins[node.end - 1] ?? 0) - (origins[node.start] ?? 0);
+      edits.push({ at: node.start + 1, insert: `${charge(length * COST.character)};` });
+    }
+    const isLoopBody = key === "body" && /^For/.test(parent?.type ?? "");
+    const isEvaluated =
+      key === "arguments" && parent?.type === "CallExpression" && (parent.callee as { name?: string }).name === "eval";
+    if (isLoopBody) edits.push({ at: node.start, insert: `if(${charge(COST.step)});else ` });
+    if (isEvaluated) edits.push({ at: node.start, insert: `${TRANSLATE}(` });
+    for (const [name, value] of Object.entries(node))
+      for (const child of [value].flat()) if (isNode(child)) visit(child, node, name);
+    if (isEvaluated) edits.push({ at: node.end, insert: ")" });
+    if (us > 0) edits.push({ at: node.end, insert: ")" });
+  }
+
+  visit(parse(code, { ecmaVersion: 2022 }));
+  // The prefix of a loop's body must come before all else that starts there.
+  const rank = (insert: string): number => (insert.startsWith("if(") ? 0 : 1);
+  edits.sort((a, b) => a.at - b.at || rank(a.insert) - rank(b.insert));
+  const metered: Text = { code: "", origins: [] };
+  let copied = 0;
+  for (const { at, insert, remove = 0 } of [...edits, { at: code.length, insert: "" }]) {
+    metered.code += code.slice(copied, at) + insert;
+    for (let index = copied; index < at + insert.length; index++)
+      metered.origins.push(origins[Math.min(index, at)] ?? 0);
+    copied = Math.max(copied, at + remove);
+  }
+  return metered;
+}
+
+const MOST_CACHED = 16;
+const WORTH_CACHING = 1000;
+const cache = new Map<string, Text>();
+
+export function translate(source: string): Text {
+  const text = cache.get(source) ?? meter(decode(source));
+  if (source.length > WORTH_CACHING && !cache.has(source)) {
+    if (cache.size >= MOST_CACHED) cache.delete(cache.keys().next().value as string);
+    cache.set(source, text);
+  }
+  return text;
+}

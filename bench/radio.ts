@@ -32,23 +32,21 @@ async function busyMsPerPeriod(
 
 async function measureDriver(pair: Pair, isPolled: boolean): Promise<DriverFigures> {
   const { simulation, a, b, reboot } = pair;
+  // An acknowledgement is the only empty packet, and the chip gives one only for a packet that it has room for.
+  let acknowledged = 0;
+  simulation.air.observers.add(({ packet }) => {
+    if (packet.payload.length === 0) acknowledged++;
+  });
   const [idleA, idleB] = await busyMsPerPeriod(pair, "()=>{}", "()=>{}");
   const [busyA, busyB] = await busyMsPerPeriod(pair, "sendOne", "poll");
-  const delivered = Math.min(await ask<number>(b, "counts.received"), await ask<number>(a, "counts.acknowledged"));
-  if (delivered < PACKETS) throw new Error(`Only ${delivered} of ${PACKETS} packets got through`);
+  if (acknowledged < PACKETS) throw new Error(`Only ${acknowledged} of ${PACKETS} packets got through`);
 
   reboot();
   if (isPolled) await ask(b, "setInterval(poll,0)");
   await ask(a, "setTimeout(sendForever,20)");
   simulation.run(100);
-  // An acknowledgement is the only empty packet, and the chip gives one only for a packet that it has room for.
-  let acknowledged = 0;
-  const countAcks = ({ packet }: { packet: { payload: Uint8Array } }): void => {
-    if (packet.payload.length === 0) acknowledged++;
-  };
-  simulation.air.observers.add(countAcks);
+  acknowledged = 0;
   simulation.run(500);
-  simulation.air.observers.delete(countAcks);
   return { sendMs: busyA - idleA, receiveMs: busyB - idleB, packetsPerSecond: acknowledged * 2 };
 }
 

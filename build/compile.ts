@@ -3,6 +3,7 @@ import { type MappedCode, parseMapped, print } from "./ast";
 import { addBreakpoints, type DebugLine } from "./breakpoints";
 import type { Bundled } from "./bundle";
 import type { Target } from "./config/target";
+import { flattenRunOnce } from "./flatten";
 import { lower } from "./lower";
 import type { FaultText } from "./lower/lowering";
 import { minify } from "./minify";
@@ -38,6 +39,7 @@ export async function compile(
   let file = parseMapped(bundled);
   const { faults, accessors } = await lower(file, { builtins, hints, isScript, sources: bundled.sources });
   const lines = options.breakpoints ? addBreakpoints(file) : {};
+  if (!debug && !isScript) flattenRunOnce(file);
   if (!debug) file = minify(file, builtins, isScript, accessors.size > 0);
   repair(file, target.profile, isScript, accessors);
   verify(file, builtins, target.profile.title);

@@ -15,8 +15,8 @@ export function watchButton(wiring: ButtonWiring, debounceMs: number, onChange: 
 
   function onEdge(event: { state: boolean }): void {
     if (isSettled && event.state !== level) {
+      onChange(level !== pressedLevel);
       level = !level;
-      onChange(level === pressedLevel);
       isSettled = false;
       after(settle, debounceMs);
     }

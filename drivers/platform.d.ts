@@ -8,6 +8,10 @@ export type Bytes = string;
 
 export function bytes(...codes: number[]): Bytes;
 export function byteAt(data: Bytes, index: number): number;
+/** The byte at `index` as a run of one. Comparing these is three times as quick as `byteAt`. */
+export function pieceAt(data: Bytes, index: number): Bytes;
+/** Quicker than comparing `length`. */
+export function isLongerThan(data: Bytes, length: number): boolean;
 /** The bytes from `start` up to, but not including, `end`. */
 export function slice(data: Bytes, start: number, end: number): Bytes;
 
@@ -52,7 +56,8 @@ export interface SpiWiring {
  * then the call goes straight to the firmware.
  */
 export interface SpiDevice {
-  write: (data: Bytes, cs: Pin) => void;
+  /** Sends a command byte and then the data, without joining them first. */
+  write: (command: number, data: Bytes, cs: Pin) => void;
   /** Gives as many bytes as it sends. */
   transfer: (data: Bytes, cs: Pin) => Bytes;
   transferByte: (byte: number, cs: Pin) => number;

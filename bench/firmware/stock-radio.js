@@ -2,22 +2,23 @@
 SPI1.setup({ sck: D18, miso: D16, mosi: D19, baud: 4000000 });
 const nrf = require("./NRF24L01P.js").connect(SPI1, D17, D20, 32);
 const id = require("Storage").read("thrum.node").charCodeAt(1);
-nrf.setDataRate(1000000);
-nrf.init([id, 1, 2, 3, 4], [3 - id, 1, 2, 3, 4]);
+// The chip ignores SPI during its power-on reset.
+setTimeout(() => {
+  nrf.setDataRate(1000000);
+  nrf.init([id, 1, 2, 3, 4], [3 - id, 1, 2, 3, 4]);
+}, 150);
 
 const payload = new Array(32).fill(65);
-const counts = { acknowledged: 0, received: 0 };
 let isHeld = false;
 
 function sendOne() {
-  if (nrf.send(payload)) counts.acknowledged++;
+  nrf.send(payload);
 }
 
 function poll() {
-  while (nrf.getDataPipe() !== undefined) {
-    payload[0] = nrf.getData()[0];
-    counts.received++;
-  }
+  let last;
+  while (nrf.getDataPipe() !== undefined) last = nrf.getData();
+  return last;
 }
 
 function sendForever() {
@@ -36,14 +37,13 @@ function beHandset() {
     { repeat: true, edge: "both" },
   );
   setInterval(() => {
-    const before = counts.received;
-    poll();
-    if (counts.received > before && isHeld !== (payload[0] === 1)) {
+    const last = poll();
+    if (last && isHeld !== (last[0] === 1)) {
       isHeld = !isHeld;
-      if (isHeld) analogWrite(D15, 0.4, { freq: 20000 });
-      else digitalWrite(D15, 0);
+      if (isHeld) analogWrite(D12, 0.4, { freq: 20000 });
+      else digitalWrite(D12, 0);
     }
   }, 50);
 }
 
-Object.assign(global, { counts, sendOne, poll, sendForever, beHandset });
+Object.assign(global, { sendOne, poll, sendForever, beHandset });

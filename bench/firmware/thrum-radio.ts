@@ -1,5 +1,4 @@
 // Our driver, with the same exports as stock-radio.js.
-import { Outcome } from "../../drivers/radio";
 import { openRadio } from "../../firmware/board";
 import { readIdentity } from "../../firmware/identity";
 
@@ -9,21 +8,13 @@ const sendPacket = radio.send;
 const { id, peers } = readIdentity();
 const peer = peers[0] ?? 0;
 
-export const counts = { acknowledged: 0, received: 0 };
+const ignore = (): void => {};
 
-radio.start(id, () => counts.received++);
+radio.start(id, ignore);
 
-function count(outcome: Outcome): void {
-  if (outcome === Outcome.Acknowledged) counts.acknowledged++;
-}
+export const sendOne = (): void => sendPacket(peer, PAYLOAD, ignore);
 
-export function sendOne(): void {
-  sendPacket(peer, PAYLOAD, count);
-}
-
-export function sendForever(): void {
-  sendPacket(peer, PAYLOAD, sendForever);
-}
+export const sendForever = (): void => sendPacket(peer, PAYLOAD, sendForever);
 
 /** The interrupt does the receiving. */
-export function poll(): void {}
+export const poll = ignore;

@@ -10,6 +10,14 @@ export function byteAt(data: Hal.Bytes, index: number): number {
   return data.charCodeAt(index);
 }
 
+export function pieceAt(data: Hal.Bytes, index: number): Hal.Bytes {
+  return data[index] as string;
+}
+
+export function isLongerThan(data: Hal.Bytes, length: number): boolean {
+  return !!data[length];
+}
+
 export function slice(data: Hal.Bytes, start: number, end: number): Hal.Bytes {
   return data.substring(start, end);
 }

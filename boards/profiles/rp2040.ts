@@ -41,6 +41,7 @@ export const rp2040: BoardProfile = {
     rx: "D5",
     button: "D14",
     emergencyButton: "D13",
-    motor: "D15",
+    // Not D15, which the SDK borrows for a moment whenever USB connects (erratum RP2040-E5).
+    motor: "D12",
   },
 };

@@ -35,6 +35,6 @@ export function nrf24Settings(config: Config): { registers: number[]; network: n
   return {
     registers: values.flatMap(([register, value]) => [Command.W_REGISTER | register, value]),
     network: networkBytes(config.network ?? "thrum"),
-    sendDeadlineMs: Math.ceil(longestSendUs / 1000) + 20,
+    sendDeadlineMs: Math.max(100, Math.ceil(longestSendUs / 1000) + 20),
   };
 }

@@ -5,6 +5,7 @@ import { type Babel, become, contains, type NodePath, nameOf, placed, positionOf
 import type { Lowering, Pass } from "./lowering";
 
 const HAL_SOURCE = "thrum/boards/espruino/hal.ts";
+const SETTINGS_SOURCE = "thrum/firmware/settings.generated.ts";
 
 /** The function in the HAL that a call goes to. */
 function halFunction(call: NodePath<Babel.CallExpression>): Babel.FunctionDeclaration | undefined {
@@ -62,11 +63,25 @@ function foldBytes(path: NodePath<Babel.CallExpression>): void {
   }
 }
 
+/** Drops the branch that the config rules out, before it can cause any other work. */
+function pruneBySettings(untyped: NodePath): void {
+  const path = untyped as NodePath<Babel.IfStatement>;
+  const isSetting = (node: Babel.Node): boolean =>
+    t.isIdentifier(node) && path.scope.getBinding(node.name)?.path.node.loc?.filename === SETTINGS_SOURCE;
+  const test = contains(path.node.test, isSetting) ? path.get("test").evaluate() : undefined;
+  const [kept, dropped] = test?.value
+    ? [path.node.consequent, path.node.alternate]
+    : [path.node.alternate, path.node.consequent];
+  if (test?.confident && !contains(dropped, (node) => t.isVariableDeclaration(node, { kind: "var" })))
+    path.replaceWith(kept ?? t.emptyStatement());
+}
+
 export const hal: Pass = {
   when: (_now, { file }) => file.program.body.some((statement) => statement.loc?.filename === HAL_SOURCE),
   run(lowering) {
     const inHal = new Set<Babel.Node>();
     walk(lowering.file, {
+      "IfStatement|ConditionalExpression": pruneBySettings,
       CallExpression: {
         exit(path) {
           const target = halFunction(path);

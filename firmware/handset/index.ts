@@ -1,5 +1,5 @@
 import { watchButton } from "../../drivers/button";
-import { after, cancel, type Timer } from "../../drivers/hal";
+import { after, type Bytes, bytes, cancel, type Timer } from "../../drivers/hal";
 import { createMotor } from "../../drivers/motor";
 import { batteryMode, button, debounceMs, emergencyButton, motorDuty, motorPin, openRadio } from "../board";
 import { readIdentity } from "../identity";
@@ -30,31 +30,42 @@ function anyOf(toggle: () => void): (down: boolean) => void {
   };
 }
 
+/** Gives the function that takes one peer's messages, and runs the motor while that peer's key is down. */
+function createReceiver(buzz: (down: boolean) => void): (message: Bytes) => void {
+  let lease: Timer | undefined;
+
+  function receive(message?: Bytes): void {
+    if (message === bytes(Message.Held)) {
+      if (lease === undefined) buzz(true);
+      else cancel(lease);
+      lease = after(receive, LEASE_MS);
+    } else if (lease !== undefined && (message === undefined || message === bytes(Message.Released))) {
+      buzz(false);
+      cancel(lease);
+      lease = undefined;
+    }
+  }
+
+  return receive;
+}
+
 export function startHandset(): Handset {
   const identity = readIdentity();
   const buzz = anyOf(createMotor(motorPin, motorDuty));
   const play = createPlayer(buzz);
-  const leases: Record<number, Timer | undefined> = {};
-
-  function onMessage(from: number, message: Message): void {
-    const lease = leases[from];
-    if (message === Message.Held) {
-      if (lease === undefined) buzz(true);
-      else cancel(lease);
-      leases[from] = after(() => onMessage(from, Message.Released), LEASE_MS);
-    } else if (lease !== undefined) {
-      buzz(false);
-      cancel(lease);
-      delete leases[from];
-    }
-  }
-
   const radio = openRadio();
-  const send = startLink(batteryMode ? dutyCycled(radio) : radio, identity.id, onMessage);
-  const senders = identity.peers.map((peer) => createSender(send, peer, () => play(NOT_HEARD)));
-  const key = anyOf(() => {
-    for (const sendEdge of senders) sendEdge();
-  });
+  const connect = startLink(batteryMode ? dutyCycled(radio) : radio, identity.id);
+  const senders = identity.peers.map((peer) =>
+    createSender(connect, peer, createReceiver(buzz), () => play(NOT_HEARD)),
+  );
+  // A pair needs no loop, which would delay every press.
+  const key = anyOf(
+    senders.length === 1
+      ? (senders[0] as () => void)
+      : () => {
+          for (const sendEdge of senders) sendEdge();
+        },
+  );
   const sendPattern = createPlayer(key);
 
   watchButton(button, debounceMs, key);

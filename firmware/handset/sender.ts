@@ -1,12 +1,12 @@
-import { after, cancel, now, type Timer } from "../../drivers/hal";
+import { after, type Bytes, bytes, cancel, now, type Timer } from "../../drivers/hal";
 import { batteryMode } from "../board";
-import type { Send } from "../link";
+import type { Connect } from "../link";
 import { Message } from "../link/frame";
 
 /** How often a held key says so again. The receiver's lease outlasts three that are lost. */
 const REFRESH_MS = 100;
 /** Less delay than this is taken for lost acknowledgements, not for a late start. */
-const LATE_MS = batteryMode ? 12 : 40;
+const LATE_MS = batteryMode ? 15 : 40;
 const MOST_LAG_MS = 300;
 /** After this much silence, a lag is forgotten. */
 const PAUSE_MS = 1000;
@@ -16,37 +16,25 @@ const MOST_EDGES_WAITING = 32;
  * Gives the function that tells one peer of each press and release, which must come in turn. When a press gets
  * through late, the edges after it are held back by as much, so that the rhythm survives.
  */
-export function createSender(send: Send, peer: number, onNotHeard: () => void): () => void {
+export function createSender(
+  connect: Connect,
+  peer: number,
+  onMessage: (message: Bytes) => void,
+  onNotHeard: () => void,
+): () => void {
   /** When each edge happened that has not been sent yet. */
   let edges: number[] = [];
   let isHeld = false;
   let isSending = false;
+  /** Whether an edge must queue: something is being sent, or is waiting to be. */
+  let mustQueue = false;
   let timer: Timer | undefined;
   let sentEdgeAt = 0;
   let lagMs = 0;
   /** Whether the peer has acknowledged this press, or the user has been told that it has not. */
   let isAnswered = false;
 
-  function sendState(): void {
-    send(peer, isHeld ? Message.Held : Message.Released, onSent);
-  }
-
-  function sendEdge(): void {
-    isHeld = !isHeld;
-    isAnswered = false;
-    isSending = true;
-    timer = undefined;
-    sendState();
-    sentEdgeAt = edges.shift() ?? now();
-  }
-
-  function refresh(): void {
-    isSending = true;
-    timer = undefined;
-    sendState();
-  }
-
-  function onSent(acknowledged: boolean): void {
+  const send = connect(peer, onMessage, (acknowledged) => {
     if (isHeld && !isAnswered) {
       const lateMs = now() - sentEdgeAt;
       isAnswered = true;
@@ -57,26 +45,38 @@ export function createSender(send: Send, peer: number, onNotHeard: () => void): 
     if (!acknowledged) edges = edges.length % 2 === 0 ? [] : [now()];
     isSending = false;
     scheduleNext();
-  }
+  });
 
   function scheduleNext(): void {
     const edgeAt = edges[0];
+    if (timer !== undefined) cancel(timer);
     if (edgeAt !== undefined) {
       if (edgeAt > sentEdgeAt + PAUSE_MS && !isHeld) lagMs = 0;
       timer = after(sendEdge, edgeAt + lagMs - now());
     } else if (isHeld) timer = after(refresh, REFRESH_MS);
+    mustQueue = edgeAt !== undefined || lagMs > 0;
+  }
+
+  function refresh(): void {
+    mustQueue = isSending = true;
+    send(bytes(Message.Held));
+  }
+
+  function sendEdge(): void {
+    send(isHeld ? bytes(Message.Released) : bytes(Message.Held));
+    isHeld = !isHeld;
+    isAnswered = false;
+    mustQueue = isSending = true;
+    sentEdgeAt = edges.shift() ?? now();
+    if (timer !== undefined) cancel(timer);
   }
 
   function queueEdge(): void {
     // When the queue is full, this edge cancels the last: a whole press or a whole gap is dropped.
     if (edges.length < MOST_EDGES_WAITING) edges.push(now());
     else edges.pop();
-    if (!isSending && edges.length === 1) scheduleNext();
+    if (!isSending) scheduleNext();
   }
 
-  return () => {
-    if (timer !== undefined && edges.length === 0) cancel(timer);
-    if (isSending || lagMs > 0 || edges.length > 0) queueEdge();
-    else sendEdge();
-  };
+  return () => (mustQueue ? queueEdge() : sendEdge());
 }

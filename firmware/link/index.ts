@@ -1,63 +1,79 @@
-import { after, type Bytes, byteAt, bytes, now, random } from "../../drivers/hal";
+import { after, type Bytes, bytes, now, pieceAt, random } from "../../drivers/hal";
 import { Outcome, type Radio } from "../../drivers/radio";
 import { batteryMode } from "../board";
-import { FRAME_BYTES, FRAME_VERSION, FrameField, type Message } from "./frame";
+import { FrameField } from "./frame";
 
 /** Longer than a receiver in battery mode sleeps. */
 const GIVE_UP_MS = 300;
 /** A sleeping receiver listens only briefly, so there the tries must stay close together. */
 const MOST_BACK_OFF_STEPS = batteryMode ? 1 : 4;
 
-/** Sends a message until it is acknowledged or time runs out. Each peer may have one under way. */
-export type Send = (to: number, message: Message, done: (acknowledged: boolean) => void) => void;
+/**
+ * Opens the way to one peer, and gives the function that sends it a message: a `Message` as a run of one byte.
+ * That tries until the message is acknowledged or time runs out, and then calls `onSent`; until then it must not be
+ * called again. A message may be delivered more than once.
+ */
+export type Connect = (
+  peer: number,
+  onMessage: (message: Bytes) => void,
+  onSent: (acknowledged: boolean) => void,
+) => (message: Bytes) => void;
 
-/** A message may be delivered more than once. */
-export function startLink(radio: Radio, id: number, onMessage: (from: number, message: Message) => void): Send {
+/** Packets from nodes that were never connected are ignored. */
+export function startLink(radio: Radio, id: number): Connect {
   const sendPacket = radio.send;
+  const receivers: Record<Bytes, ((message: Bytes) => void) | undefined> = {};
+  /** Sends that wait for the radio: at most one for each peer. */
   const waiting: Array<() => void> = [];
-  let isBusy = false;
-  let serial = 0;
+  let isFree = true;
 
-  function attempt(
-    to: number,
-    frame: Bytes,
-    done: (acknowledged: boolean) => void,
-    tries: number,
-    giveUpAt: number,
-  ): void {
-    if (isBusy) waiting.push(() => attempt(to, frame, done, tries, giveUpAt));
-    else {
-      isBusy = true;
-      sendPacket(to, frame, (outcome) => {
-        isBusy = false;
-        waiting.shift()?.();
-        if (outcome === Outcome.Acknowledged) done(true);
-        else retry(to, frame, done, tries + 1, tries === 0 ? now() + GIVE_UP_MS : giveUpAt);
-      });
+  radio.start(id, (frame) => receivers[pieceAt(frame, FrameField.From)]?.(pieceAt(frame, FrameField.Message)));
+
+  return (peer, onMessage, onSent) => {
+    let serial = 0;
+    // Made ahead of time, to keep it out of the way from a button to the air.
+    let tail = bytes(id, serial);
+    let current: Bytes;
+    let tries = 0;
+    let giveUpAt = 0;
+
+    function send(message: Bytes): void {
+      current = message;
+      if (isFree) {
+        isFree = false;
+        sendPacket(peer, message + tail, onOutcome);
+      } else waiting.push(resend);
     }
-  }
 
-  function retry(
-    to: number,
-    frame: Bytes,
-    done: (acknowledged: boolean) => void,
-    tries: number,
-    giveUpAt: number,
-  ): void {
-    // Two nodes that call each other at once are both deaf, so the lower one goes again first.
-    const backOffMs = (id > to ? 2 : 0) + 2 * random() * Math.min(tries, MOST_BACK_OFF_STEPS);
-    if (now() < giveUpAt) after(() => attempt(to, frame, done, tries, giveUpAt), backOffMs);
-    else done(false);
-  }
-
-  radio.start(id, (frame) => {
-    if (frame.length === FRAME_BYTES && byteAt(frame, FrameField.Version) === FRAME_VERSION) {
-      onMessage(byteAt(frame, FrameField.From), byteAt(frame, FrameField.Message));
+    function resend(): void {
+      send(current);
     }
-  });
 
-  return (to, message, done) => {
-    serial = (serial + 1) & 0xff;
-    attempt(to, bytes(FRAME_VERSION, id, serial, message), done, 0, 0);
+    function onOutcome(outcome: Outcome): void {
+      isFree = true;
+      waiting.shift()?.();
+      // Two nodes that call each other at once are both deaf, so the lower one goes again while the other listens.
+      // Otherwise the work is put off for a moment, because the radio listens again only when this returns.
+      if (outcome === Outcome.Acknowledged) after(finish, 0);
+      else if (tries++ === 0 && id < peer) resend();
+      else after(retry, 0);
+    }
+
+    function retry(): void {
+      if (giveUpAt === 0) giveUpAt = now() + GIVE_UP_MS;
+      if (now() < giveUpAt)
+        after(resend, (id > peer ? 2 : 1) + 2 * random() * Math.min(tries - 1, MOST_BACK_OFF_STEPS));
+      else finish(true);
+    }
+
+    function finish(hasGivenUp?: boolean): void {
+      tries = giveUpAt = 0;
+      serial = (serial + 1) & 0xff;
+      tail = bytes(id, serial);
+      onSent(!hasGivenUp);
+    }
+
+    receivers[bytes(peer)] = onMessage;
+    return send;
   };
 }

@@ -28,7 +28,7 @@ export function wire(mcu: RP2040, pins: Pins, clock: Clock, wake: () => void): W
   }
 
   function passOut(pin: GPIOPin): void {
-    pins.setPull(nameOf(pin), pin.pullupEnabled || undefined);
+    pins.setPull(nameOf(pin), (pin.pullupEnabled && !pin.pulldownEnabled) || undefined);
     pins.drive(nameOf(pin), dutyOf(pin));
   }
 

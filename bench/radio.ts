@@ -6,7 +6,7 @@ import { ask, type Pair, pairRunning } from "./pair";
 import { type Row, scratchFolder } from "./report";
 
 const PERIOD_MS = 40;
-const PACKETS = 20;
+const PACKETS = 28;
 const PRESSES = 10;
 
 interface DriverFigures {
@@ -48,6 +48,18 @@ async function measureDriver(pair: Pair, isPolled: boolean): Promise<DriverFigur
   acknowledged = 0;
   simulation.run(500);
   return { sendMs: busyA - idleA, receiveMs: busyB - idleB, packetsPerSecond: acknowledged * 2 };
+}
+
+/** What Espruino itself spends on waking for a pin, with a timer waiting, and going back to sleep. */
+async function emptyWatchMs({ simulation, a, reboot }: Pair): Promise<number> {
+  const pin = a.target.wiring.pins.button;
+  reboot();
+  await ask(a, `pinMode(${pin},'input_pullup'),setTimeout(()=>{},9e4),setWatch(()=>{},${pin},{repeat:true})`);
+  simulation.run(PERIOD_MS);
+  const before = a.board.busyUs;
+  a.press(0, PERIOD_MS);
+  simulation.run(2 * PERIOD_MS);
+  return (a.board.busyUs - before) / 2 / 1000;
 }
 
 async function measureHandset({
@@ -111,7 +123,8 @@ async function memoryRows(emulated: Pair): Promise<Row[]> {
 }
 
 export async function benchRadio(stockModule: string | undefined): Promise<Row[]> {
-  const ours = await measureDriver(await pairRunning(inPackage("bench/firmware/thrum-radio.ts"), "rp2040"), false);
+  const radios = await pairRunning(inPackage("bench/firmware/thrum-radio.ts"), "rp2040");
+  const ours = await measureDriver(radios, false);
   const handsets = await pairRunning("handset", "rp2040");
   const handset = await measureHandset(handsets);
 
@@ -129,6 +142,7 @@ export async function benchRadio(stockModule: string | undefined): Promise<Row[]
   return [
     { measure: "CPU time to send 32 bytes, to completion (ms)", thrum: ours.sendMs, other: stock.sendMs, most: 2.2 },
     { measure: "CPU time to receive 32 bytes (ms)", thrum: ours.receiveMs, other: stock.receiveMs, most: 1.8 },
+    { measure: "Of each, Espruino's waking for an interrupt (ms)", thrum: await emptyWatchMs(radios) },
     {
       measure: "Acknowledged one-way throughput (packets/s)",
       thrum: ours.packetsPerSecond,

@@ -28,5 +28,5 @@ export function watchButton(wiring: ButtonWiring, debounceMs: number, onChange: 
   }
 
   input(pin, pressedLevel ? "down" : "up");
-  watch(pin, "both", onEdge);
+  watch(onEdge, pin, "both");
 }

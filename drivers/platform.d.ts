@@ -1,3 +1,4 @@
+/** @noSelfInFile */
 // The contract of the HAL. It must be met on Espruino and in Lua, so it has no typed arrays and no `this`.
 
 /**
@@ -21,7 +22,7 @@ export interface Timer {
 
 /** Calls back once, no sooner than `ms` from now, and never inside other code. */
 export function after(callback: () => void, ms: number): Timer;
-/** Does nothing if the timer has already run. */
+/** Only for a timer that is still waiting: Espruino gives the number of a finished one to the next. */
 export function cancel(timer: Timer): void;
 /** Milliseconds from some fixed moment, with a fraction. */
 export function now(): number;
@@ -34,10 +35,10 @@ export interface Pin {
 
 /** Drives the pin, starting at `high`, and gives the function that sets its level. */
 export function output(pin: Pin, high: boolean): (high: boolean) => void;
-export function input(pin: Pin, pull: "up" | "down" | "none"): void;
+export function input(pin: Pin, pull: "up" | "down"): void;
 export function isHigh(pin: Pin): boolean;
 /** Calls back after each such edge, with the level that followed it. Edges wait in a queue while other code runs. */
-export function watch(pin: Pin, edge: "falling" | "both", callback: (event: { state: boolean }) => void): void;
+export function watch(callback: (event: { state: boolean }) => void, pin: Pin, edges: "falling" | "both"): void;
 /** Switches the pin, too fast to hear, so that it is high for the fraction `duty` of the time. */
 export function startPwm(pin: Pin, duty: number): void;
 /** Leaves the pin low. */

@@ -14,7 +14,10 @@ export enum Outcome {
   Refused = 3,
 }
 
-/** A packet radio. Nothing here blocks, and every callback comes within a deadline. */
+/**
+ * A packet radio. Nothing here blocks, and every callback comes within a deadline.
+ * @noSelf
+ */
 export interface Radio {
   readonly maxPayload: number;
   /** Sets the chip up, whatever state it is in, and listens for packets to `node` or to `EVERYONE`. Call it first. */

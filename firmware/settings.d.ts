@@ -1,3 +1,4 @@
+/** @noSelfInFile */
 // The build writes this module from the config and the board's profile, after it has checked the pins.
 import type { ButtonWiring } from "../drivers/button";
 import type { Pin } from "../drivers/hal";

@@ -44,17 +44,17 @@ export function output(pin: Hal.Pin, high: boolean): (high: boolean) => void {
   return (pin as Pin).write.bind(pin);
 }
 
-export function input(pin: Hal.Pin, pull: "up" | "down" | "none"): void {
-  pinMode(pin as Pin, pull === "none" ? "input" : `input_pull${pull}`);
+export function input(pin: Hal.Pin, pull: "up" | "down"): void {
+  pinMode(pin as Pin, `input_pull${pull}`);
 }
 
 export function isHigh(pin: Hal.Pin): boolean {
   return (pin as Pin).read();
 }
 
-export function watch(pin: Hal.Pin, edge: "falling" | "both", callback: (event: { state: boolean }) => void): void {
+export function watch(callback: (event: { state: boolean }) => void, pin: Hal.Pin, edges: "falling" | "both"): void {
   // A board's own button is debounced unless told otherwise, which would delay the first edge.
-  setWatch(callback, pin as Pin, { repeat: true, edge, debounce: 0 });
+  setWatch(callback, pin as Pin, { repeat: true, edge: edges, debounce: 0 });
 }
 
 export function startPwm(pin: Hal.Pin, duty: number): void {

@@ -9,6 +9,8 @@ const FIVE_BYTE_ADDRESSES = 3;
 const BROADCAST_ADDRESS = 0xff;
 const LONGEST_PACKET_BITS = 329;
 const SETTLING_US = 130;
+/** The driver lengthens the retry delay by up to this, from the node's id. */
+const MOST_STAGGER_US = 750;
 
 /** Four bytes from the network's name. Bytes that look like preamble or noise are avoided (section 7.3.2). */
 function networkBytes(network: string): number[] {
@@ -16,14 +18,20 @@ function networkBytes(network: string): number[] {
   return [...digest].filter((byte) => ![0x00, 0xff, 0x55, 0xaa].includes(byte)).slice(0, 4);
 }
 
-export function nrf24Settings(config: Config): { registers: number[]; network: number[]; sendDeadlineMs: number } {
+interface Settings {
+  registers: number[];
+  network: number[];
+  retrySetup: number;
+  sendDeadlineMs: number;
+}
+
+export function nrf24Settings(config: Config): Settings {
   const { channel, bitRate, powerDbm, retries } = { ...DEFAULTS, ...config.nrf24 };
   // At 250 kbit/s an acknowledgement does not fit in the shortest delay.
   const retryDelayUs = bitRate === 250_000 ? 500 : 250;
   const values: Array<[Register, number]> = [
     [Register.EN_AA, Pipe.Acks | Pipe.Own],
     [Register.SETUP_AW, FIVE_BYTE_ADDRESSES],
-    [Register.SETUP_RETR, ((retryDelayUs / 250 - 1) << 4) | retries],
     [Register.RF_CH, channel],
     [Register.RF_SETUP, RATE_BITS[bitRate] | (((powerDbm + 18) / 6) << 1)],
     [Register.RX_ADDR_P2, BROADCAST_ADDRESS],
@@ -31,10 +39,12 @@ export function nrf24Settings(config: Config): { registers: number[]; network: n
     [Register.DYNPD, Pipe.Acks | Pipe.Own | Pipe.Broadcast],
     [Register.STATUS, Status.RX_DR | Status.TX_DS | Status.MAX_RT],
   ];
-  const longestSendUs = (retries + 1) * (SETTLING_US + (LONGEST_PACKET_BITS * 1e6) / bitRate + retryDelayUs);
+  const longestSendUs =
+    (retries + 1) * (SETTLING_US + (LONGEST_PACKET_BITS * 1e6) / bitRate + retryDelayUs + MOST_STAGGER_US);
   return {
     registers: values.flatMap(([register, value]) => [Command.W_REGISTER | register, value]),
     network: networkBytes(config.network ?? "thrum"),
-    sendDeadlineMs: Math.max(100, Math.ceil(longestSendUs / 1000) + 20),
+    retrySetup: ((retryDelayUs / 250 - 1) << 4) | retries,
+    sendDeadlineMs: Math.max(250, Math.ceil(longestSendUs / 1000) + 20),
   };
 }

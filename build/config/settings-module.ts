@@ -24,12 +24,12 @@ function radioSource({ radio, wiring, config }: Target): string {
   if (radio !== "nrf24") throw new ThrumError(`thrum has no driver for the ${radio} radio. Use --radio nrf24.`);
   const { sck, miso, mosi, cs, ce, irq } = wiring.pins;
   const bus = wiring.bus === "software" ? "new SPI()" : wiring.bus;
-  const { registers, network, sendDeadlineMs } = nrf24Settings(config);
+  const { registers, network, retrySetup, sendDeadlineMs } = nrf24Settings(config);
   return `import { createNrf24 } from "../drivers/nrf24";
 export function openRadio() {
   return createNrf24(
     { bus: ${bus}, sck: ${sck}, miso: ${miso}, mosi: ${mosi}, cs: ${cs}, ce: ${ce}, irq: ${irq} },
-    { registers: bytes(${registers}), network: bytes(${network}), sendDeadlineMs: ${sendDeadlineMs} },
+    { registers: bytes(${registers}), network: bytes(${network}), retrySetup: ${retrySetup}, sendDeadlineMs: ${sendDeadlineMs} },
   );
 }`;
 }

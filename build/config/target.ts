@@ -5,7 +5,7 @@ import { CONFIG_FILE } from "./project";
 import type { Config } from "./types";
 import { resolveWiring, type Wiring } from "./wiring";
 
-/** Before 2v29, timers reuse their ids, and `map`, `sort` and `valueOf` have faults that we do not repair. */
+/** Before 2v29, `map`, `sort` and `valueOf` have faults that we do not repair. */
 export const OLDEST_FIRMWARE = "2v29";
 
 /** "2v29.277" as 229. */

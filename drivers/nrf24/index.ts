@@ -15,7 +15,7 @@ import {
   watch,
 } from "../hal";
 import { EVERYONE, Outcome, type Radio } from "../radio";
-import { Command, Config, Pipe, Register, Status } from "./registers";
+import { Command, Config, Feature, Fifo, Pipe, Register, Status } from "./registers";
 
 export interface Nrf24Wiring extends SpiWiring {
   ce: Pin;
@@ -28,6 +28,8 @@ export interface Nrf24Settings {
   registers: Bytes;
   /** The upper four bytes of every address. The low byte is the node. */
   network: Bytes;
+  /** SETUP_RETR, with the shortest retry delay that the bit rate allows. */
+  retrySetup: number;
   /** Longer than any send with all its retries. */
   sendDeadlineMs: number;
 }
@@ -60,20 +62,26 @@ const POWER_ON_RESET_MS = 110;
  */
 export function createNrf24(wiring: Nrf24Wiring, settings: Nrf24Settings): Radio {
   const cs = wiring.cs;
+  const irq = wiring.irq;
+  // Taken out, so that the two objects can be freed.
+  const registers = settings.registers;
   const network = settings.network;
+  const retrySetup = settings.retrySetup;
+  const sendDeadlineMs = settings.sendDeadlineMs;
   const spi = openSpi(wiring, SPI_HZ);
   const write = spi.write;
   const transfer = spi.transfer;
   const transferByte = spi.transferByte;
   const enable = output(wiring.ce, false);
-  // Reading past the end of a payload is harmless, and quicker than making a command of the right length.
-  const readPayload = bytes(Command.R_RX_PAYLOAD) + " ".repeat(Limit.Payload);
 
   let state: State = State.Unknown;
   let wantsToListen = true;
   let isGuarded = false;
   let target = 0;
   let ownNode = 0;
+  /** A packet is usually as long as the last, so the command that read that one is kept. */
+  let readPayload: Bytes;
+  let preparedHead: Bytes | undefined;
   let deliver: (payload: Bytes) => void;
   let sendDone: (outcome: Outcome) => void;
   let waitingSend: (() => void) | undefined;
@@ -84,9 +92,10 @@ export function createNrf24(wiring: Nrf24Wiring, settings: Nrf24Settings): Radio
     state = State.PoweredDown;
   }
 
-  /** From standby, goes to the state that was last asked for. */
+  /** Goes to the state that was last asked for. */
   function rest(): void {
     if (wantsToListen) {
+      enable(false);
       // Left on, pipe 0 would take and acknowledge packets meant for the node that we last sent to.
       transfer(bytes(Command.W_REGISTER | Register.EN_RXADDR, Pipe.Own | Pipe.Broadcast), cs);
       transfer(bytes(Command.W_REGISTER | Register.CONFIG, Config.TWO_BYTE_CRC | Config.PWR_UP | Config.PRIM_RX), cs);
@@ -97,9 +106,10 @@ export function createNrf24(wiring: Nrf24Wiring, settings: Nrf24Settings): Radio
   /** The chip has no reset, so this assumes nothing of its registers, flags or FIFOs. Gives whether it answers. */
   function configure(): boolean {
     const address = bytes(ownNode) + network;
-    const registers = settings.registers;
     powerDown();
     for (let index = 0; index < registers.length; index += 2) transfer(slice(registers, index, index + 2), cs);
+    // Two nodes with the same retry delay would collide at every retry (datasheet, MultiCeiver).
+    transfer(bytes(Command.W_REGISTER | Register.SETUP_RETR, retrySetup + (((ownNode - 1) & 3) << 4)), cs);
     transferByte(Command.FLUSH_TX, cs);
     transferByte(Command.FLUSH_RX, cs);
     write(Command.W_REGISTER | Register.RX_ADDR_P1, address, cs);
@@ -140,14 +150,14 @@ export function createNrf24(wiring: Nrf24Wiring, settings: Nrf24Settings): Radio
       isGuarded = state === State.Sending;
       if (isGuarded) {
         state = State.Overdue;
-        after(guard, settings.sendDeadlineMs);
+        after(guard, sendDeadlineMs);
       }
     }
   }
 
   function startGuard(): void {
     isGuarded = true;
-    after(guard, settings.sendDeadlineMs);
+    after(guard, sendDeadlineMs);
   }
 
   function aimAt(node: number): void {
@@ -181,49 +191,59 @@ export function createNrf24(wiring: Nrf24Wiring, settings: Nrf24Settings): Radio
     } else sendOnceAwake(to, payload, done);
   }
 
-  function finishSend(outcome: Outcome): void {
-    enable(false);
-    transfer(bytes(Command.W_REGISTER | Register.STATUS, Status.TX_DS | Status.MAX_RT | Status.RX_DR), cs);
-    state = State.Ready;
-    sendDone(outcome);
-    if (state === State.Ready) rest();
-  }
-
   /** A failed send, or an interrupt for a packet that came just before the send began. */
-  function onOtherStatus(status: number): void {
-    if ((status & (Status.TX_DS | Status.MAX_RT)) === 0) {
-      transfer(bytes(Command.W_REGISTER | Register.STATUS, Status.RX_DR), cs);
-      // If the send ended meanwhile, the line never rose, so there will be no edge for it.
-      const later = transferByte(Command.NOP, cs);
-      if ((later & (Status.TX_DS | Status.MAX_RT)) !== 0) onOtherStatus(later);
-    } else {
+  function onOtherStatus(): void {
+    // TX_DS has been cleared, perhaps unseen, but the FIFO tells the same.
+    const reply = transfer(bytes(Register.FIFO_STATUS, 0), cs);
+    const isSent = (byteAt(reply, 1) & Fifo.TX_EMPTY) !== 0;
+    const isOver = isSent || (byteAt(reply, 0) & Status.MAX_RT) !== 0;
+    // A dip in its supply resets the chip's registers. Such a send is left for the guard, which sets them up again.
+    if (isOver && pieceAt(transfer(bytes(Register.FEATURE, 0), cs), 1) === bytes(Feature.EN_DPL)) {
+      enable(false);
       // After MAX_RT the payload stays in the FIFO.
       transferByte(Command.FLUSH_TX, cs);
-      finishSend((status & Status.TX_DS) !== 0 ? Outcome.Acknowledged : Outcome.NotAcknowledged);
-      if ((status & Status.RX_P_NO) !== Status.RX_P_NO) receive();
+      transfer(bytes(Command.W_REGISTER | Register.STATUS, Status.TX_DS | Status.MAX_RT), cs);
+      state = State.Ready;
+      sendDone(isSent ? Outcome.Acknowledged : Outcome.NotAcknowledged);
+      if (state === State.Ready) rest();
+      if ((byteAt(reply, 1) & Fifo.RX_EMPTY) === 0) receive();
     }
+  }
+
+  /** Takes the reply to R_RX_PL_WID, and gives whether a sound packet is waiting. */
+  function prepareRead(head: Bytes): boolean {
+    const length = byteAt(head, 1);
+    if ((byteAt(head, 0) & Status.RX_P_NO) === Status.RX_P_NO) return false;
+    if (length === 0 || length > Limit.Payload) {
+      transferByte(Command.FLUSH_RX, cs);
+      return false;
+    }
+    preparedHead = head;
+    readPayload = bytes(Command.R_RX_PAYLOAD) + " ".repeat(length);
+    return true;
   }
 
   /** The flag is cleared first, so that a packet which arrives meanwhile raises the interrupt again. */
   function receive(): void {
     transfer(bytes(Command.W_REGISTER | Register.STATUS, Status.RX_DR), cs);
     const head = transfer(bytes(Command.R_RX_PL_WID, 0), cs);
-    if (pieceAt(head, 0) !== bytes(Status.RX_P_NO)) {
-      const length = byteAt(head, 1);
-      if (length > 0 && length <= Limit.Payload) {
-        deliver(slice(transfer(readPayload, cs), 1, length + 1));
-        // More is waiting, and no flag is set that would bring an interrupt for it.
-        if (transferByte(Command.NOP, cs) < Status.RX_P_NO) after(onInterrupt, 0);
-      } else transferByte(Command.FLUSH_RX, cs);
+    if (head === preparedHead || prepareRead(head)) {
+      deliver(slice(transfer(readPayload, cs), 1, Limit.Payload + 1));
+      // More is waiting, and no flag is set that would bring an interrupt for it.
+      if (transferByte(Command.NOP, cs) < Status.RX_P_NO) after(onInterrupt, 0);
     }
   }
 
   function onInterrupt(): void {
-    if (state > State.Ready) {
-      const status = transferByte(Command.NOP, cs);
-      if (status === (Status.TX_DS | Status.RX_P_NO)) finishSend(Outcome.Acknowledged);
-      else onOtherStatus(status);
-    } else receive();
+    if (state <= State.Ready) receive();
+    else if (
+      transfer(bytes(Command.W_REGISTER | Register.STATUS, Status.TX_DS | Status.RX_DR), cs) ===
+      bytes(Status.TX_DS | Status.RX_P_NO, 0)
+    ) {
+      state = State.Ready;
+      sendDone(Outcome.Acknowledged);
+      if (state === State.Ready) rest();
+    } else onOtherStatus();
   }
 
   return {
@@ -231,8 +251,8 @@ export function createNrf24(wiring: Nrf24Wiring, settings: Nrf24Settings): Radio
     start: (node, onPacket) => {
       ownNode = node;
       deliver = onPacket;
-      input(wiring.irq, "up");
-      watch(wiring.irq, "falling", onInterrupt);
+      input(irq, "up");
+      watch(onInterrupt, irq, "falling");
       wake(false);
     },
     send,

@@ -46,6 +46,11 @@ export enum Status {
   RX_DR = 0x40,
 }
 
+export enum Fifo {
+  RX_EMPTY = 0x01,
+  TX_EMPTY = 0x10,
+}
+
 export enum Feature {
   EN_DPL = 0x04,
 }

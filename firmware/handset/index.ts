@@ -15,6 +15,7 @@ export { ALL_IS_WELL, EMERGENCY, type Pattern, RUN, ZOMBIES_CLOSE, ZOMBIES_SIGHT
 /** A peer's press runs the motor for this long after we last heard of it, in case the release never comes. */
 const LEASE_MS = 450;
 
+/** @noSelf */
 export interface Handset {
   /** Plays a pattern on the motors of this handset's peers. */
   send: (pattern: Pattern) => void;
@@ -34,6 +35,7 @@ function anyOf(toggle: () => void): (down: boolean) => void {
 function createReceiver(buzz: (down: boolean) => void): (message: Bytes) => void {
   let lease: Timer | undefined;
 
+  /** With no message, the lease has run out. */
   function receive(message?: Bytes): void {
     if (message === bytes(Message.Held)) {
       if (lease === undefined) buzz(true);
@@ -41,7 +43,7 @@ function createReceiver(buzz: (down: boolean) => void): (message: Bytes) => void
       lease = after(receive, LEASE_MS);
     } else if (lease !== undefined && (message === undefined || message === bytes(Message.Released))) {
       buzz(false);
-      cancel(lease);
+      if (message !== undefined) cancel(lease);
       lease = undefined;
     }
   }

@@ -10,7 +10,7 @@ const LATE_MS = batteryMode ? 15 : 40;
 const MOST_LAG_MS = 300;
 /** After this much silence, a lag is forgotten. */
 const PAUSE_MS = 1000;
-const MOST_EDGES_WAITING = 32;
+const MOST_EDGES_WAITING = 16;
 
 /**
  * Gives the function that tells one peer of each press and release, which must come in turn. When a press gets
@@ -52,14 +52,16 @@ export function createSender(
     if (timer !== undefined) cancel(timer);
     if (edgeAt !== undefined) {
       if (edgeAt > sentEdgeAt + PAUSE_MS && !isHeld) lagMs = 0;
-      timer = after(sendEdge, edgeAt + lagMs - now());
-    } else if (isHeld) timer = after(refresh, REFRESH_MS);
+      timer = after(onTimer, edgeAt + lagMs - now());
+    } else timer = isHeld ? after(onTimer, REFRESH_MS) : undefined;
     mustQueue = edgeAt !== undefined || lagMs > 0;
   }
 
-  function refresh(): void {
+  function onTimer(): void {
+    timer = undefined;
     mustQueue = isSending = true;
-    send(bytes(Message.Held));
+    if (edges.length > 0) sendEdge();
+    else send(bytes(Message.Held));
   }
 
   function sendEdge(): void {
@@ -69,6 +71,7 @@ export function createSender(
     mustQueue = isSending = true;
     sentEdgeAt = edges.shift() ?? now();
     if (timer !== undefined) cancel(timer);
+    timer = undefined;
   }
 
   function queueEdge(): void {

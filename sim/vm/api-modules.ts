@@ -5,11 +5,11 @@ import { COST } from "./costs";
 import { Halt } from "./cpu";
 import { type Machine, toBytes } from "./machine";
 import type { BoardValue } from "./realm";
-import { Storage } from "./storage";
+import { Storage, type StorageFlash } from "./storage";
 
-/** The board's Storage, with the processor held up for as long as the flash is busy. */
-export function timedStorage({ cpu, parts: { flash } }: Machine): Storage {
-  return new Storage({
+/** The board's flash, with the processor held up for as long as it is busy. */
+function timedFlash({ cpu, parts: { flash } }: Machine): StorageFlash {
+  return {
     bytes: flash.bytes,
     pageBytes: flash.pageBytes,
     erasePage(offset) {
@@ -20,7 +20,31 @@ export function timedStorage({ cpu, parts: { flash } }: Machine): Storage {
       flash.program(offset, data);
       cpu.stall(COST.storageWrite + Math.ceil(data.length / PAGE.bytes) * PAGE.programUs);
     },
-  });
+  };
+}
+
+export const timedStorage = (machine: Machine): Storage => new Storage(timedFlash(machine));
+
+/** Only the pages of Storage are simulated. */
+function flashModule(machine: Machine): BoardValue {
+  const { realm, parts } = machine;
+  const flash = timedFlash(machine);
+  const offsetOf = (address: number, length = 1): number => {
+    const offset = address - parts.profile.storage.address;
+    if (offset >= 0 && offset + length <= flash.bytes.length) return offset;
+    throw realm.error(`The vm engine has no flash at 0x${address.toString(16)}`);
+  };
+  return {
+    getPage: (address: number): unknown =>
+      realm.adopt({ addr: address - (offsetOf(address) % flash.pageBytes), length: flash.pageBytes }),
+    erasePage: (address: number): void => flash.erasePage(offsetOf(address)),
+    write(data: BoardValue, address: number): void {
+      const bytes = toBytes(data);
+      flash.program(offsetOf(address, bytes.length), bytes);
+    },
+    read: (length: number, address: number): Uint8Array =>
+      new realm.global.Uint8Array(flash.bytes.subarray(offsetOf(address, length)).subarray(0, length)),
+  };
 }
 
 function storageModule(machine: Machine): BoardValue {
@@ -62,6 +86,7 @@ export function installModules(machine: Machine): void {
   const asBuffer = (bytes: Uint8Array): ArrayBuffer => new realm.global.Uint8Array(bytes).buffer;
   const modules: Record<string, BoardValue> = {
     Storage: storageModule(machine),
+    Flash: flashModule(machine),
     heatshrink: {
       compress: (data: BoardValue) => asBuffer(compress(toBytes(data))),
       decompress: (data: BoardValue) => asBuffer(decompress(toBytes(data))),

@@ -1,6 +1,6 @@
 /**
  * Microseconds that Espruino takes on the emulated RP2040, which the vm engine charges on every board. A native
- * call costs `call` and its arguments, and then its own entry here. test/engines.test.ts holds the two together.
+ * call costs `call` and its arguments, and then its own entry here. test/sim/engines.test.ts holds the two together.
  */
 export const COST = {
   call: 50,

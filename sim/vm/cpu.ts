@@ -31,7 +31,6 @@ export class Cpu {
   readonly jobs: Array<() => void> = [];
   /** Gives the moment at which running code is cut off, such as by the watchdog. */
   deadlineUs = Number.POSITIVE_INFINITY;
-  private timerCount = 0;
   private running: number | undefined;
   private isStopped = false;
   private startedUs = 0;
@@ -88,8 +87,11 @@ export class Cpu {
 
   addTimer(ms: number, repeats: boolean, run: () => void): number {
     const us = Math.max(SHORTEST_TIMER_US, ms * 1000 || 0);
-    this.timers.set(++this.timerCount, { dueUs: this.cursor + us, periodUs: repeats ? us : undefined, run });
-    return this.timerCount;
+    // As on Espruino, the number of a finished timer comes round again.
+    let id = (this.running ?? 0) + 1;
+    for (const taken of this.timers.keys()) id = Math.max(id, taken + 1);
+    this.timers.set(id, { dueUs: this.cursor + us, periodUs: repeats ? us : undefined, run });
+    return id;
   }
 
   queueInput(handle: () => void): void {

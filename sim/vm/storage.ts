@@ -5,6 +5,8 @@ const HEADER_BYTES = 32;
 const NAME_BYTES = 28;
 const UNSET = 0xffffffff;
 
+export type StorageFlash = Pick<Flash, "bytes" | "pageBytes" | "erasePage" | "program">;
+
 interface Entry {
   /** Of the header. */
   offset: number;
@@ -20,7 +22,7 @@ const isErased = (bytes: Uint8Array): boolean => bytes.every((byte) => byte === 
 export class Storage {
   private readonly bytes: Buffer;
 
-  constructor(private readonly flash: Pick<Flash, "bytes" | "pageBytes" | "erasePage" | "program">) {
+  constructor(private readonly flash: StorageFlash) {
     this.bytes = Buffer.from(flash.bytes.buffer, flash.bytes.byteOffset, flash.bytes.length);
   }
 
@@ -56,7 +58,6 @@ export class Storage {
 
   /** Writing at offset 0 makes the file anew, unless it is still blank and has this size. */
   write(name: string, data: Uint8Array, offset = 0, wantedSize = 0): void {
-    if (name.length > NAME_BYTES) throw new Error("File name too long (max 28 chars)");
     const size = wantedSize || data.length;
     if (size === 0) throw new Error("Can't create zero length file");
     let file = this.find(name);
@@ -129,8 +130,9 @@ export class Storage {
     return this.scan().entries.filter(({ name }) => name !== "");
   }
 
+  /** A long name is cut short, with no error. */
   private find(name: string): Entry | undefined {
-    return this.files().find((file) => file.name === name);
+    return this.files().find((file) => file.name === name.slice(0, NAME_BYTES));
   }
 
   private contents({ offset, size }: Entry): Buffer {

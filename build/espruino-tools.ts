@@ -52,3 +52,14 @@ function loadHeatshrink(): Heatshrink {
 export const compress = (data: Uint8Array): Buffer => Buffer.from(loadHeatshrink().compress(data));
 
 export const decompress = (data: Uint8Array): Buffer => Buffer.from(loadHeatshrink().decompress(data));
+
+/** Thumb assembly as machine code. */
+export function assemble(source: string): Buffer {
+  // The plugin offers its assembler only inside an upload, so the function is taken out of it.
+  const plugin = readFileSync(require.resolve("espruino/plugins/assembler.js"), "utf8").replace("init : init", "assemble");
+  const Espruino = { Plugins: {} as Record<string, { assemble(lines: string[], onWord: (word: number) => void): void }> };
+  runInNewContext(plugin, { Espruino });
+  const bytes: number[] = [];
+  Espruino.Plugins.Assembler?.assemble(source.split("\n"), (word) => bytes.push(word & 0xff, word >> 8));
+  return Buffer.from(bytes);
+}

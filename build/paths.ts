@@ -32,9 +32,11 @@ export const BOARD_IMPORTS: Readonly<Record<string, string>> = {
   "thrum/radio": inPackage("drivers/radio.ts"),
   "thrum/board": inPackage("firmware/board.ts"),
   "thrum/handset": inPackage("firmware/handset/index.ts"),
+  "thrum/updater": inPackage("firmware/updater.ts"),
 };
 
 /** Firmware that can be named in place of a file. */
 export const BUNDLED_FIRMWARE: Readonly<Record<string, string>> = {
   handset: inPackage("firmware/handset/main.ts"),
+  gateway: inPackage("firmware/gateway/main.ts"),
 };

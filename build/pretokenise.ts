@@ -21,8 +21,8 @@ function bytesOf(token: string): string {
   if (cache.size > MOST_CACHED) cache.clear();
   if (!cache.has(token)) {
     const coded = tokenise(token);
-    // `espruino FILE` stops reading at a zero byte.
-    cache.set(token, coded.includes("\0") || coded === "" ? token : coded);
+    // `espruino FILE` stops reading at a zero byte. With no newline, a column is enough to say where an error was.
+    cache.set(token, /[\0\n]/.test(coded) || coded === "" ? token : coded);
   }
   return cache.get(token) as string;
 }

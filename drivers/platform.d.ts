@@ -55,6 +55,7 @@ export interface SpiWiring {
 /**
  * One chip on a bus, in mode 0. Each call is one whole transaction. The caller passes the chip select, because
  * then the call goes straight to the firmware.
+ * @noSelf
  */
 export interface SpiDevice {
   /** Sends a command byte and then the data, without joining them first. */

@@ -1,1 +1,1 @@
-export * from "#settings";
+export { button, debounceMs, motorDuty, motorPin, openRadio } from "#settings";

@@ -1,14 +1,20 @@
-// The file that tells a board which node it is, so that one image serves every node. Host and board both use this.
+// The files that tell a board which node it is, so that one image serves every node. Host and board both use this.
 
 export const NODE_FILE = "thrum.node";
-export const NODE_FILE_VERSION = 1;
+export const KEYS_FILE = "thrum.keys";
+export const NODE_FILES_VERSION = 1;
 
-/** Offsets in the file. The peers, one byte each, run to its end. */
+/** Offsets in the node file. The peers, one byte each, run to its end. */
 export enum NodeField {
   Version = 0,
   Id = 1,
   Peers = 2,
 }
 
-/** A board with no such file is this node, and so is its peer: two of them make a pair. */
-export const UNNAMED_NODE = 254;
+/** Offsets in the keys file. A key is two blocks: itself masked for the inner hash of HMAC, then for the outer. */
+export enum KeysField {
+  Version = 0,
+  Group = 1,
+  Update = 129,
+  BlockBytes = 64,
+}

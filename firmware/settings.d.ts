@@ -1,7 +1,7 @@
 /** @noSelfInFile */
 // The build writes this module from the config and the board's profile, after it has checked the pins.
 import type { ButtonWiring } from "../drivers/button";
-import type { Pin } from "../drivers/hal";
+import type { Bytes, Pin } from "../drivers/hal";
 import type { Radio } from "../drivers/radio";
 
 /** The configured radio, not yet started. Call it once. */
@@ -16,3 +16,25 @@ export const motorPin: Pin;
 export const motorDuty: number;
 
 export const batteryMode: boolean;
+export const isUpdatable: boolean;
+
+// The rest comes from the board's folder in boards/.
+
+export const sha256: (data: Bytes) => Bytes;
+/** Text with at least 64 bits that nobody can predict. */
+export function entropy(): Bytes;
+export function boardName(): string;
+export function firmwareVersion(): string;
+export function reboot(): void;
+/** The value of the expression as text, or what it threw. */
+export function evaluate(expression: string): string;
+/** Undoes heatshrink's compression. */
+export function inflate(packed: Bytes): Bytes;
+/** The offset in the slots file of the slot that was booted, or 0 if this program is not in one. */
+export function runningSlot(): number;
+export function readPart(file: string, offset: number, length: number): Bytes;
+export function readFlash(address: number, length: number): Bytes;
+export function writeFlash(address: number, data: Bytes): void;
+export function eraseFlashPage(address: number): void;
+/** Prints a line on the console: the prefix, and then the data in base64. */
+export function printBytes(prefix: string, data: Bytes): void;

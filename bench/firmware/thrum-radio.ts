@@ -1,16 +1,17 @@
 // Our driver, with the same exports as stock-radio.js.
+import { byteAt, stored } from "../../drivers/hal";
 import { openRadio } from "../../firmware/board";
-import { readIdentity } from "../../firmware/identity";
+import { NODE_FILE, NodeField } from "../../firmware/node-file";
 
 const PAYLOAD = "0123456789abcdef0123456789abcdef";
 const radio = openRadio();
 const sendPacket = radio.send;
-const { id, peers } = readIdentity();
-const peer = peers[0] ?? 0;
+const node = stored(NODE_FILE) ?? "";
+const peer = byteAt(node, NodeField.Peers);
 
 const ignore = (): void => {};
 
-radio.start(id, ignore);
+radio.start(byteAt(node, NodeField.Id), ignore);
 
 export const sendOne = (): void => sendPacket(peer, PAYLOAD, ignore);
 

@@ -1,15 +1,39 @@
-import { NODE_FILE_VERSION } from "../../firmware/node-file";
+import { KEYS_FILE, KeysField, NODE_FILE, NODE_FILES_VERSION } from "../../firmware/node-file";
 import { suggest, ThrumError } from "../errors";
+import { groupKeyOf, type Keys, updateKeyOf } from "./keys";
 import { nodesOf } from "./project";
-import type { Config } from "./types";
+import type { Config, HandsetNode, NodeConfig } from "./types";
 
-/** The contents of the file that makes a board the node of this name. */
-export function nodeFile(config: Config, name: string): Buffer {
+export function nodeNamed(config: Config, name: string): NodeConfig {
   const nodes = nodesOf(config);
   const node = Object.hasOwn(nodes, name) ? nodes[name] : undefined;
   if (!node) throw new ThrumError(`The config has no node "${name}". ${suggest(name, Object.keys(nodes))}`);
-  const peers = Object.values(nodes).filter(
-    (other) => other !== node && other.role !== "gateway" && other.group === node.group,
-  );
-  return Buffer.from([NODE_FILE_VERSION, node.id, ...peers.map((peer) => peer.id)]);
+  return node;
+}
+
+export const isHandset = (node: NodeConfig): node is HandsetNode => node.role !== "gateway";
+
+export const handsetNames = (config: Config): string[] =>
+  Object.entries(nodesOf(config)).flatMap(([name, node]) => (isHandset(node) ? [name] : []));
+
+/** The two blocks that HMAC hashes first (RFC 2104), so that the board need not work them out. */
+export function paddedKey(key: Buffer): Buffer {
+  const block = Buffer.concat([key], KeysField.BlockBytes);
+  return Buffer.concat([0x36, 0x5c].map((mask) => block.map((byte) => byte ^ mask)));
+}
+
+/** The files that make a board the node of this name. A gateway needs none. */
+export function nodeFiles(config: Config, name: string, keys: Keys): Record<string, Buffer> {
+  const node = nodeNamed(config, name);
+  if (!isHandset(node)) return {};
+  const peers = Object.values(nodesOf(config))
+    .filter(isHandset)
+    .filter((other) => other !== node && other.group === node.group);
+  return {
+    [NODE_FILE]: Buffer.from([NODE_FILES_VERSION, node.id, ...peers.map((peer) => peer.id)]),
+    [KEYS_FILE]: Buffer.concat([
+      Buffer.from([NODE_FILES_VERSION]),
+      ...[groupKeyOf(keys, node.group), updateKeyOf(keys, name)].map(paddedKey),
+    ]),
+  };
 }

@@ -54,8 +54,11 @@ export async function checkConfig(value: unknown): Promise<Config> {
   });
   const config = value as Config;
   const owners = new Map<number, string>();
-  for (const [name, { id }] of messages.length === 0 ? Object.entries(config.nodes ?? {}) : []) {
-    if (owners.has(id)) messages.push(`nodes ${owners.get(id)} and ${name} both have id ${id}.`);
+  for (const [name, node] of messages.length === 0 ? Object.entries(config.nodes ?? {}) : []) {
+    if (node.role === "gateway") continue;
+    const { id } = node;
+    if (id === undefined) messages.push(`nodes.${name} needs an id from 1 to 253.`);
+    else if (owners.has(id)) messages.push(`nodes ${owners.get(id)} and ${name} both have id ${id}.`);
     owners.set(id, name);
   }
   if (messages.length > 0)

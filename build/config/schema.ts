@@ -30,13 +30,14 @@ export const configSchema = section({
   nodes: z.record(
     z.string().check(z.regex(/^[a-z0-9][a-z0-9_-]{0,31}$/i)),
     z.strictObject({
-      id: wholeBetween(1, 253),
+      id: z.optional(wholeBetween(1, 253)),
       group: z.optional(text),
       role: z.optional(oneOf(["handset", "gateway"])),
     }),
     "must be named with up to 32 letters, digits, dashes and underscores",
   ),
   wiring: section(Object.fromEntries(PROFILES.map((profile) => [profile.name, wiring]))),
+  ota: flag,
   nrf24: section({
     channel: wholeBetween(0, 125),
     bitRate: oneOf([250_000, 1_000_000, 2_000_000]),

@@ -1,5 +1,7 @@
 // Writes the module that firmware/settings.d.ts declares. Only numbers and checked pin names go into it.
 import type { Signal } from "../../boards/profile";
+import { builtinsOf } from "../../boards/espruino/builtins";
+import { thumbSha256 } from "../thumb-sha256";
 import { ThrumError } from "../errors";
 import { nrf24Settings } from "./nrf24";
 import type { Target } from "./target";
@@ -34,6 +36,13 @@ export function openRadio() {
 }`;
 }
 
+function sha256Source({ profile }: Target): string {
+  const isInFirmware = builtinsOf(profile).get("crypto")?.has("SHA256");
+  const call = isInFirmware ? "firmwareSha256()" : `thumbSha256("${thumbSha256().toString("base64")}")`;
+  return `import { firmwareSha256, thumbSha256 } from "../boards/espruino/sha256";
+export const sha256 = /* @__PURE__ */ ${call};`;
+}
+
 export function settingsModule(target: Target): string {
   const { wiring, config } = target;
   const button = (signal: Signal): string => {
@@ -43,12 +52,15 @@ export function settingsModule(target: Target): string {
       : "undefined";
   };
   return `import { bytes } from "../drivers/hal";
+export * from "../boards/espruino/system";
+${sha256Source(target)}
 ${radioSource(target)}
 export const button = ${button("button")};
 export const emergencyButton = ${button("emergencyButton")};
 export const debounceMs = ${config.handset?.debounceMs ?? 10};
 export const motorPin = /* @__PURE__ */ (() => ${wiring.pins.motor})();
 export const motorDuty = ${Math.floor(motorDuty(config) * 1e4) / 1e4};
+export const isUpdatable = ${config.ota !== false};
 export const batteryMode = ${config.handset?.battery === true};
 `;
 }

@@ -2,14 +2,20 @@ import type { RadioName, Signal } from "../../boards/profile";
 
 export type BoardName = "pico" | "wifi" | "puck" | "mdbt42q" | "pixl" | "esp32" | "rp2040" | "linux";
 
-export interface NodeConfig {
+export interface HandsetNode {
   /** From 1 to 253, and different for each node. */
   id: number;
   /** Handsets buzz the others of their group. Default: all in one group. */
   group?: string;
-  /** Default: "handset". */
-  role?: "handset" | "gateway";
+  role?: "handset";
 }
+
+/** A board on USB through which the other nodes are updated and debugged. */
+export interface GatewayNode {
+  role: "gateway";
+}
+
+export type NodeConfig = HandsetNode | GatewayNode;
 
 export interface Nrf24Config {
   /** 2400 MHz plus this, from 0 to 125. Above 83 is outside the licence-free band. Default: 76. */
@@ -57,6 +63,8 @@ export interface Config {
   nodes?: Record<string, NodeConfig>;
   /** Pins that differ from those that `thrum wiring` shows, for each board. */
   wiring?: { [Board in BoardName]?: { [Wire in Signal]?: string } };
+  /** Whether nodes can be updated and debugged over the radio. That takes two slots of flash. Default: true. */
+  ota?: boolean;
   nrf24?: Partial<Nrf24Config>;
   motor?: Partial<MotorConfig>;
   handset?: Partial<HandsetConfig>;

@@ -1,11 +1,9 @@
 import { watchButton } from "../../drivers/button";
 import { after, type Bytes, bytes, cancel, type Timer } from "../../drivers/hal";
 import { createMotor } from "../../drivers/motor";
-import { batteryMode, button, debounceMs, emergencyButton, motorDuty, motorPin, openRadio } from "../board";
-import { readIdentity } from "../identity";
-import { startLink } from "../link";
-import { dutyCycled } from "../link/duty-cycle";
-import { Message } from "../link/frame";
+import { button, debounceMs, emergencyButton, motorDuty, motorPin } from "#settings";
+import { startNode } from "../node";
+import { Message } from "./messages";
 import { createPlayer, EMERGENCY, NOT_HEARD, type Pattern } from "./patterns";
 import { createSender } from "./sender";
 
@@ -52,14 +50,15 @@ function createReceiver(buzz: (down: boolean) => void): (message: Bytes) => void
 }
 
 export function startHandset(): Handset {
-  const identity = readIdentity();
+  const node = startNode();
   const buzz = anyOf(createMotor(motorPin, motorDuty));
   const play = createPlayer(buzz);
-  const radio = openRadio();
-  const connect = startLink(batteryMode ? dutyCycled(radio) : radio, identity.id);
-  const senders = identity.peers.map((peer) =>
-    createSender(connect, peer, createReceiver(buzz), () => play(NOT_HEARD)),
-  );
+  const onNotHeard = (): void => play(NOT_HEARD);
+  const senders: Array<() => void> = [];
+  if (node !== undefined) {
+    for (const peer of node.identity.peers)
+      senders.push(createSender(node.connect, peer, node.identity.groupKey, createReceiver(buzz), onNotHeard));
+  }
   // A pair needs no loop, which would delay every press.
   const key = anyOf(
     senders.length === 1

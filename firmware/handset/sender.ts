@@ -1,7 +1,8 @@
 import { after, type Bytes, bytes, cancel, now, type Timer } from "../../drivers/hal";
-import { batteryMode } from "../board";
+import { batteryMode } from "#settings";
 import type { Connect } from "../link";
-import { Message } from "../link/frame";
+import type { Key } from "../link/session";
+import { Message } from "./messages";
 
 /** How often a held key says so again. The receiver's lease outlasts three that are lost. */
 const REFRESH_MS = 100;
@@ -19,6 +20,7 @@ const MOST_EDGES_WAITING = 16;
 export function createSender(
   connect: Connect,
   peer: number,
+  key: Key,
   onMessage: (message: Bytes) => void,
   onNotHeard: () => void,
 ): () => void {
@@ -34,7 +36,7 @@ export function createSender(
   /** Whether the peer has acknowledged this press, or the user has been told that it has not. */
   let isAnswered = false;
 
-  const send = connect(peer, onMessage, (acknowledged) => {
+  const send = connect(peer, key, onMessage, (acknowledged) => {
     if (isHeld && !isAnswered) {
       const lateMs = now() - sentEdgeAt;
       isAnswered = true;

@@ -1,14 +1,39 @@
-// The packet that handsets exchange. docs/formats.md describes it.
-
-export enum FrameField {
-  Message = 0,
-  From = 1,
-  /** Differs from packet to packet, since an nRF24 may drop one that repeats the last exactly. */
-  Serial = 2,
-}
+// What goes on the air. Host and board both use this, and docs/formats.md describes it.
 
 /** The upper four bits are the version of the format. */
-export enum Message {
-  Released = 0x10,
-  Held = 0x11,
+export enum Kind {
+  Hello = 0x10,
+  Welcome = 0x11,
+  Thanks = 0x12,
+  Sealed = 0x13,
+  Fragment = 0x14,
+  Poll = 0x15,
+  Missing = 0x16,
 }
+
+/** Offsets in a frame. */
+export enum Field {
+  Kind = 0,
+  From = 1,
+  Tag = 2,
+  /** Of a greeting: a Hello, a Welcome or a Thanks. */
+  Nonce = 10,
+  GreetingEnd = 18,
+  /** Of a sealed frame. */
+  Counter = 10,
+  Message = 14,
+  /** Of a fragment: its place. Of a poll: how many fragments there were. */
+  Index = 2,
+  Part = 3,
+}
+
+export enum Size {
+  Tag = 8,
+  Nonce = 8,
+  MostFragments = 32,
+  /** No frame is as long as this, so a slice up to it takes the rest. */
+  Rest = 0xffff,
+}
+
+/** The address of the gateway, through which the owner's computer speaks. */
+export const OWNER = 254;

@@ -1,79 +1,81 @@
-import { after, type Bytes, bytes, now, pieceAt, random } from "../../drivers/hal";
-import { Outcome, type Radio } from "../../drivers/radio";
-import { batteryMode } from "../board";
-import { FrameField } from "./frame";
+import { after, type Bytes, bytes, isLongerThan, pieceAt, slice } from "../../drivers/hal";
+import type { Radio } from "../../drivers/radio";
+import { shareRadio } from "./courier";
+import { answerPoll, keepFragment, sendInFragments } from "./fragments";
+import { Field, Kind, OWNER } from "./frame";
+import { createSession, type Key } from "./session";
 
-/** Longer than a receiver in battery mode sleeps. */
-const GIVE_UP_MS = 300;
-/** A sleeping receiver listens only briefly, so there the tries must stay close together. */
-const MOST_BACK_OFF_STEPS = batteryMode ? 1 : 4;
+/** Long enough for a peer that could not check a frame to greet us, on lossy air. */
+const GREETING_MS = 150;
+/** A flood of forged frames gets no more answers than this, until those have been sent. */
+const MOST_ANSWERS_WAITING = 3;
 
 /**
- * Opens the way to one peer, and gives the function that sends it a message: a `Message` as a run of one byte.
- * That tries until the message is acknowledged or time runs out, and then calls `onSent`; until then it must not be
- * called again. A message may be delivered more than once.
+ * Opens the way to one peer, and gives the function that sends it a message, of up to 32 fragments. `onSent` is
+ * called when all that was sent has been acknowledged, or time has run out. Messages arrive authenticated, in order
+ * and once, except that the last is sent again when a new session starts, since the peer may have missed it.
  */
 export type Connect = (
   peer: number,
+  key: Key,
   onMessage: (message: Bytes) => void,
   onSent: (acknowledged: boolean) => void,
 ) => (message: Bytes) => void;
 
-/** Packets from nodes that were never connected are ignored. */
+/** Frames from nodes that were never connected are ignored. */
 export function startLink(radio: Radio, id: number): Connect {
-  const sendPacket = radio.send;
-  const receivers: Record<Bytes, ((message: Bytes) => void) | undefined> = {};
-  /** Sends that wait for the radio: at most one for each peer. */
-  const waiting: Array<() => void> = [];
-  let isFree = true;
+  const maxPayload = radio.maxPayload;
+  const courierTo = shareRadio(radio, id);
+  const receivers: Record<Bytes, ((frame: Bytes) => void) | undefined> = {};
 
-  radio.start(id, (frame) => receivers[pieceAt(frame, FrameField.From)]?.(pieceAt(frame, FrameField.Message)));
+  radio.start(id, (frame) => receivers[pieceAt(frame, Field.From)]?.(frame));
 
-  return (peer, onMessage, onSent) => {
-    let serial = 0;
-    // Made ahead of time, to keep it out of the way from a button to the air.
-    let tail = bytes(id, serial);
-    let current: Bytes;
-    let tries = 0;
-    let giveUpAt = 0;
+  return (peer, key, onMessage, onSent) => {
+    let last: Bytes | undefined;
+    let isAwaited = false;
+    let hasSession = false;
+    let answersWaiting = 0;
 
-    function send(message: Bytes): void {
-      current = message;
-      if (isFree) {
-        isFree = false;
-        sendPacket(peer, message + tail, onOutcome);
-      } else waiting.push(resend);
+    const post = courierTo(peer, (acknowledged) => {
+      answersWaiting = 0;
+      if (!isAwaited) return;
+      isAwaited = false;
+      if (hasSession || !acknowledged) onSent(acknowledged);
+      else after(() => onSent(hasSession), GREETING_MS);
+    });
+
+    function answer(frame: Bytes): void {
+      if (answersWaiting++ < MOST_ANSWERS_WAITING) post(slice(frame, 0, maxPayload));
     }
 
-    function resend(): void {
-      send(current);
+    function sendSealed(message: Bytes): void {
+      const frame = seal(message);
+      if (isLongerThan(frame, maxPayload)) sendInFragments(frame, id, maxPayload, post);
+      else post(frame);
     }
 
-    function onOutcome(outcome: Outcome): void {
-      isFree = true;
-      waiting.shift()?.();
-      // Two nodes that call each other at once are both deaf, so the lower one goes again while the other listens.
-      // Otherwise the work is put off for a moment, because the radio listens again only when this returns.
-      if (outcome === Outcome.Acknowledged) after(finish, 0);
-      else if (tries++ === 0 && id < peer) resend();
-      else after(retry, 0);
+    function onStart(): void {
+      hasSession = true;
+      if (last !== undefined) sendSealed(last);
     }
 
-    function retry(): void {
-      if (giveUpAt === 0) giveUpAt = now() + GIVE_UP_MS;
-      if (now() < giveUpAt)
-        after(resend, (id > peer ? 2 : 1) + 2 * random() * Math.min(tries - 1, MOST_BACK_OFF_STEPS));
-      else finish(true);
-    }
+    const session = createSession(key, id, peer, answer, onStart, onMessage);
+    const seal = session.seal;
+    const receive = session.receive;
 
-    function finish(hasGivenUp?: boolean): void {
-      tries = giveUpAt = 0;
-      serial = (serial + 1) & 0xff;
-      tail = bytes(id, serial);
-      onSent(!hasGivenUp);
-    }
+    receivers[bytes(peer)] = (frame) => {
+      if (frame < bytes(Kind.Fragment)) receive(frame);
+      else if (frame < bytes(Kind.Poll)) keepFragment(frame);
+      else if (frame < bytes(Kind.Missing))
+        answerPoll(frame, receive, (numbers) => answer(bytes(Kind.Missing, id) + numbers));
+    };
+    // The owner is seldom there, and greets first when it is.
+    if (peer !== OWNER) session.greet();
 
-    receivers[bytes(peer)] = onMessage;
-    return send;
+    return (message) => {
+      sendSealed(message);
+      last = message;
+      isAwaited = true;
+    };
   };
 }

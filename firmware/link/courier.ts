@@ -1,0 +1,72 @@
+import { batteryMode } from "#settings";
+import { after, type Bytes, now, random } from "../../drivers/hal";
+import { Outcome, type Radio } from "../../drivers/radio";
+
+/** Longer than a receiver in battery mode sleeps. */
+const GIVE_UP_MS = 300;
+const MOST_FRAMES_WAITING = 72;
+
+/**
+ * Gives the function that sends frames to one peer, in order. Each is tried until it is acknowledged, and so may
+ * arrive twice. `onIdle` is called when none is left, or when one has run out of time and the rest were dropped.
+ */
+export type Courier = (peer: number, onIdle: (acknowledged: boolean) => void) => (frame: Bytes) => void;
+
+/** Peers take turns at the radio between tries, so one that is out of range does not hold up the others. */
+export function shareRadio(radio: Radio, id: number, reachesSleepers: boolean = batteryMode): Courier {
+  const sendPacket = radio.send;
+  /** At most one for each peer. */
+  const turns: Array<() => void> = [];
+  let isFree = true;
+
+  return (peer, onIdle) => {
+    let frames: Bytes[] = [];
+    let tries = 0;
+    let giveUpAt = 0;
+
+    function sendFirst(): void {
+      if (isFree) {
+        isFree = false;
+        sendPacket(peer, frames[0] as Bytes, onOutcome);
+      } else turns.push(sendFirst);
+    }
+
+    function onOutcome(outcome: Outcome): void {
+      isFree = true;
+      turns.shift()?.();
+      if (outcome === Outcome.Acknowledged) {
+        tries = giveUpAt = 0;
+        // The radio listens again only when this returns, so what follows the last frame is put off for a moment.
+        if (frames[1] === undefined) after(advance, 0);
+        else advance();
+      }
+      // Two nodes that call each other at once are both deaf, so the lower one goes again while the other listens.
+      else if (tries++ === 0 && id < peer) sendFirst();
+      else after(retry, 0);
+    }
+
+    function advance(): void {
+      frames.shift();
+      if (frames[0] === undefined) onIdle(true);
+      else sendFirst();
+    }
+
+    function retry(): void {
+      if (giveUpAt === 0) giveUpAt = now() + GIVE_UP_MS;
+      // A sleeping receiver listens only briefly, so for one the tries must stay close together.
+      const steps = Math.min(tries - 1, reachesSleepers ? 1 : 4);
+      if (now() < giveUpAt) after(sendFirst, (id > peer ? 2 : 1) + 2 * random() * steps);
+      else {
+        tries = giveUpAt = 0;
+        frames = [];
+        onIdle(false);
+      }
+    }
+
+    return (frame) => {
+      const waiting = frames.push(frame);
+      if (waiting === 1) sendFirst();
+      else if (waiting > MOST_FRAMES_WAITING) frames.pop();
+    };
+  };
+}

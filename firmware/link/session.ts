@@ -1,0 +1,95 @@
+// Authentication between two nodes. Each offers a random nonce and uses it for one session only, so that nothing
+// recorded earlier is ever valid again, and nothing need be kept in flash.
+import { entropy, sha256 } from "#settings";
+import { type Bytes, byteAt, bytes, pieceAt, slice } from "../../drivers/hal";
+import { numberBytes } from "../numbers";
+import { Field, Kind, Size } from "./frame";
+
+/** An HMAC key, already padded and masked both ways (RFC 2104). */
+export interface Key {
+  inner: Bytes;
+  outer: Bytes;
+}
+
+/** @noSelf */
+export interface Session {
+  seal: (message: Bytes) => Bytes;
+  /** Takes any frame that claims to be from the peer. */
+  receive: (frame: Bytes) => void;
+  greet: () => void;
+}
+
+/** `answer` sends a greeting; it may drop it. `onStart` is called when the two have agreed on a new session. */
+export function createSession(
+  key: Key,
+  id: number,
+  peer: number,
+  answer: (frame: Bytes) => void,
+  onStart: () => void,
+  onMessage: (message: Bytes) => void,
+): Session {
+  const outer = key.outer;
+  const head = bytes(Kind.Sealed, id);
+  let offer = "";
+  /** What the tag of a sealed frame covers before the counter, in each direction. */
+  let inbound: Bytes;
+  let outbound: Bytes;
+  let sent: number;
+  let newest: Bytes;
+
+  function tagOf(text: Bytes): Bytes {
+    return slice(sha256(outer + sha256(text)), 0, Size.Tag);
+  }
+
+  function start(theirs: Bytes): void {
+    inbound = key.inner + bytes(Kind.Sealed, peer, id) + theirs + offer;
+    outbound = key.inner + bytes(Kind.Sealed, id, peer) + offer + theirs;
+    sent = 0;
+    newest = "";
+    offer = slice(sha256(offer + entropy()), 0, Size.Nonce);
+  }
+
+  function sendGreeting(kind: Kind, theirs: Bytes): void {
+    answer(bytes(kind, id) + tagOf(key.inner + bytes(kind, id, peer) + offer + theirs) + offer);
+  }
+
+  function greet(): void {
+    sendGreeting(Kind.Hello, "");
+  }
+
+  function onGreeting(frame: Bytes): void {
+    const kind = byteAt(frame, Field.Kind);
+    const theirs = slice(frame, Field.Nonce, Size.Rest);
+    if (frame.length !== Field.GreetingEnd) return;
+    if (kind === Kind.Hello) sendGreeting(Kind.Welcome, theirs);
+    else if (slice(frame, Field.Tag, Field.Nonce) === tagOf(key.inner + bytes(kind, peer, id) + theirs + offer)) {
+      if (kind === Kind.Welcome) sendGreeting(Kind.Thanks, theirs);
+      start(theirs);
+      onStart();
+    }
+  }
+
+  // Until the peer has answered, the session is one that nobody else can have.
+  start("");
+  start(offer);
+
+  return {
+    greet,
+    seal: (message) => {
+      const signed = numberBytes(++sent) + message;
+      return head + tagOf(outbound + signed) + signed;
+    },
+    receive: (frame) => {
+      if (pieceAt(frame, Field.Kind) !== bytes(Kind.Sealed)) onGreeting(frame);
+      else if (slice(frame, Field.Tag, Field.Counter) === tagOf(inbound + slice(frame, Field.Counter, Size.Rest))) {
+        const counter = slice(frame, Field.Counter, Field.Message);
+        if (counter > newest) {
+          newest = counter;
+          onMessage(slice(frame, Field.Message, Size.Rest));
+        }
+      }
+      // The peer may have a session that we lost in a restart.
+      else greet();
+    },
+  };
+}

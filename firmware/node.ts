@@ -1,0 +1,20 @@
+import { batteryMode, isUpdatable, openRadio } from "#settings";
+import { type Identity, readIdentity } from "./identity";
+import { type Connect, startLink } from "./link";
+import { dutyCycled } from "./link/duty-cycle";
+import { serveOwner } from "./update";
+
+export interface Node {
+  identity: Identity;
+  connect: Connect;
+}
+
+/** Starts the radio and the link, and answers the owner. Gives nothing on a board that has no keys. */
+export function startNode(): Node | undefined {
+  const identity = readIdentity();
+  if (identity === undefined) return undefined;
+  const radio = openRadio();
+  const connect = startLink(batteryMode ? dutyCycled(radio) : radio, identity.id);
+  if (isUpdatable) serveOwner(connect, identity.updateKey);
+  return { identity, connect };
+}

@@ -1,0 +1,33 @@
+import { evaluate, reboot } from "#settings";
+import { byteAt, bytes, pieceAt, slice } from "../../drivers/hal";
+import type { Connect } from "../link";
+import { OWNER, Size } from "../link/frame";
+import type { Key } from "../link/session";
+import { Command, LONGEST_REPLY, Result } from "./format";
+import { install, openSlots, status } from "./installer";
+
+/** Answers the requests of whoever has this node's update key. */
+export function serveOwner(connect: Connect, key: Key): void {
+  let shouldReboot = false;
+  openSlots();
+
+  const reply = connect(
+    OWNER,
+    key,
+    (request) => {
+      const command = byteAt(request, 1);
+      const rest = slice(request, 2, Size.Rest);
+      let result = Result.Done;
+      let data = "";
+      if (command === Command.Status) data = status();
+      else if (command === Command.Evaluate) data = slice(evaluate(rest), 0, LONGEST_REPLY);
+      else result = install(command, rest);
+      // After a confirmation too, since only a restart stops the trial's watchdog.
+      if (result === Result.Done && (command === Command.Switch || command === Command.Confirm)) shouldReboot = true;
+      reply(pieceAt(request, 0) + bytes(result) + data);
+    },
+    () => {
+      if (shouldReboot) reboot();
+    },
+  );
+}

@@ -1,0 +1,32 @@
+// Reading the slots, for both the boot program and the updater.
+import { readFlash, readPart, writeFlash } from "#settings";
+import { type Bytes, bytes } from "../../drivers/hal";
+import { numberAt } from "../numbers";
+import { BLANK_WORD, SLOTS_FILE, Table } from "./format";
+
+/** Offsets here count from the start of the file. */
+export function read(offset: number, length: number): Bytes {
+  return readPart(SLOTS_FILE, offset, length);
+}
+
+export function numberIn(offset: number): number {
+  return numberAt(read(offset, 4), 0);
+}
+
+export function isWritten(offset: number): boolean {
+  return numberIn(offset) !== BLANK_WORD;
+}
+
+/** A compaction of Storage may have moved the file. It can still be read then, but must not be written. */
+export function areInPlace(): boolean {
+  return readFlash(numberIn(Table.Address), Table.End) === read(0, Table.End);
+}
+
+/** Writes past Storage, which would refuse to repeat a part. */
+export function write(offset: number, data: Bytes): void {
+  if (read(offset, data.length) !== data) writeFlash(numberIn(Table.Address) + offset, data);
+}
+
+export function mark(offset: number): void {
+  write(offset, bytes(0, 0, 0, 0));
+}

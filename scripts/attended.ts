@@ -6,6 +6,7 @@ import type { Session } from "./session";
 import { asText, remark } from "./terminal";
 
 const LISTEN_MS = 20;
+const BUILD_WAIT_MS = 1000;
 const RETRY_MS = 300;
 const RECONNECT_DEADLINE_MS = 60_000;
 
@@ -32,7 +33,13 @@ export class Attended {
 
   run<Result>(job: (session: Session) => Promise<Result>): Promise<Result> {
     const result = new Promise<Result>((resolve, reject) =>
-      this.jobs.push(() => job(this.session).then(resolve, reject)),
+      this.jobs.push(() =>
+        job(this.session).then(resolve, (error) => {
+          reject(error);
+          // The next job must wait for the new connection.
+          if (error instanceof Disconnected) throw error;
+        }),
+      ),
     );
     return Promise.race([result, this.ended.then(() => result)]);
   }
@@ -57,7 +64,7 @@ export class Attended {
 
   private async releaseHeld(): Promise<void> {
     const { console, explainer } = this.session;
-    const outcome = console.isInDebugger ? undefined : await console.attempt(`global.${RUNNING_BUILD}`, 500);
+    const outcome = await console.attempt(`global.${RUNNING_BUILD}`, BUILD_WAIT_MS);
     if (typeof outcome === "object") explainer.build = outcome.value as string | undefined;
     for (const line of this.held.splice(0)) this.display(line);
   }

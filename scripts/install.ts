@@ -11,6 +11,7 @@ import { BoardError } from "./connection/console";
 import { flash } from "./connection/flash";
 import type { BoardInfo } from "./connection/handshake";
 import { start } from "./connection/start";
+import { refreshEditorTypes } from "./editor-types";
 import type { Session } from "./session";
 import { asText, showProgress, warn } from "./terminal";
 
@@ -45,6 +46,7 @@ export async function buildForBoard(
   const built =
     finished ?? (await build({ app, project, target, debug: options.debug, pretokenise: options.pretokenise }));
   keepMap(project.root, built);
+  refreshEditorTypes(project, profile);
   return built;
 }
 
@@ -66,7 +68,7 @@ export async function install(
   console.onLine = (): void => {};
   try {
     const wasSent = await flash(console, board, { ...built, node, onProgress: showProgress, onWarning: warn });
-    explainer.build = built.id;
+    explainer.expect(built.map);
     const { lines, threw, isBusy } = await start(console, built.id);
     const output = lines.flatMap((line) => explainer.explain(line)).map(asText);
     if (threw)

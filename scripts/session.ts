@@ -1,7 +1,6 @@
 import { findMap } from "../build/artifacts";
 import type { Project } from "../build/config/project";
 import { profileNamed } from "../build/config/target";
-import type { BuildMap } from "../build/index";
 import type { PortOptions } from "./commands/options";
 import { Console } from "./connection/console";
 import { Explainer } from "./connection/explain";
@@ -22,8 +21,7 @@ export async function openSession(project: Project, options: PortOptions & { boa
   const named = options.board ?? project.config.board;
   const baud = options.baud ?? (named ? profileNamed(named).consoleBaud : DEFAULT_BAUD);
   const console = new Console(await openPort(options.port ?? onlyCandidate(await listCandidates()), baud));
-  const maps = new Map<string, BuildMap | undefined>();
-  const explainer = new Explainer((id) => maps.get(id) ?? maps.set(id, findMap(project.root, id)).get(id));
+  const explainer = new Explainer((id) => findMap(project.root, id));
   try {
     const board = await handshake(console);
     explainer.build = board.build;

@@ -37,6 +37,6 @@ const BAR_WIDTH = 30;
 
 export function showProgress(done: number, total: number): void {
   if (!process.stderr.isTTY) return;
-  const bar = "#".repeat(Math.round((BAR_WIDTH * done) / total)).padEnd(BAR_WIDTH, ".");
+  const bar = "#".repeat(Math.floor((BAR_WIDTH * done) / total)).padEnd(BAR_WIDTH, ".");
   process.stderr.write(done < total ? `\r[${bar}] ${done} of ${total} bytes` : "\r\x1b[K");
 }

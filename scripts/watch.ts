@@ -1,13 +1,31 @@
-import { type FSWatcher, watch } from "node:fs";
+import { type FSWatcher, readdirSync, watch } from "node:fs";
 import { dirname, join } from "node:path";
 import type { Build } from "../build";
 import { CONFIG_FILE, type Project } from "../build/config/project";
-import { BuildError, ThrumError } from "../build/errors";
+import { BuildError, codeOf, messageOf, ThrumError } from "../build/errors";
 import { sourcePath } from "../build/paths";
-import { complain } from "./terminal";
+import { complain, warn } from "./terminal";
 
 /** An editor's save is several events, which come within this time. */
 const SETTLE_MS = 15;
+
+const MOST_FOLDERS = 200;
+
+/** The folder and those below it that could hold sources, nearest first. */
+function foldersFrom(top: string): string[] {
+  const folders = [top];
+  for (const folder of folders) {
+    if (folders.length >= MOST_FOLDERS) break;
+    try {
+      for (const entry of readdirSync(folder, { withFileTypes: true }))
+        if (entry.isDirectory() && !/^(\..*|node_modules|dist)$/.test(entry.name))
+          folders.push(join(folder, entry.name));
+    } catch {
+      // The build reports a folder that it needs and cannot read.
+    }
+  }
+  return folders.slice(0, MOST_FOLDERS);
+}
 
 /** Runs `job` now, and again after each save of a source or the config. A failure is reported and waited out. */
 export async function watchBuilds(project: Project, entry: string, job: () => Promise<Build>): Promise<never> {
@@ -19,7 +37,8 @@ export async function watchBuilds(project: Project, entry: string, job: () => Pr
 
   // Folders are watched, because many editors save by replacing the file.
   function watchFolders(): void {
-    for (const folder of new Set([...files].map(dirname))) {
+    const unmet = hasFailed ? foldersFrom(dirname(entry)) : [];
+    for (const folder of new Set([...[...files].map(dirname), ...unmet])) {
       if (watchers.has(folder)) continue;
       const onChange = (_event: string, name: string | null): void => {
         // After a failure, a file that the build has not met yet may be the cure.
@@ -27,10 +46,14 @@ export async function watchBuilds(project: Project, entry: string, job: () => Pr
         isDirty = true;
         wake();
       };
-      watchers.set(
-        folder,
-        watch(folder, onChange).on("error", () => watchers.delete(folder)),
-      );
+      try {
+        watchers.set(
+          folder,
+          watch(folder, onChange).on("error", () => watchers.delete(folder)),
+        );
+      } catch (error) {
+        if (codeOf(error) !== "ENOENT") warn(`Saves in ${folder} will not be noticed: ${messageOf(error)}.`);
+      }
     }
   }
 

@@ -1,16 +1,37 @@
-import { resolveEntry } from "../../build";
-import { loadProject } from "../../build/config/project";
-import { messageOf } from "../../build/errors";
+import { type Build, resolveEntry } from "../../build";
+import { nodeFile } from "../../build/config/node-file";
+import { loadProject, type Project } from "../../build/config/project";
+import { messageOf, ThrumError } from "../../build/errors";
 import { Attended } from "../attended";
+import { Disconnected } from "../connection/port";
 import { buildForBoard, install } from "../install";
 import { openSession } from "../session";
 import { complain, paint, remark } from "../terminal";
 import { watchBuilds } from "../watch";
 import type { FlashOptions } from "./options";
 
+/** An upload that a pulled cable cuts short is made again when the board is back, up to this many times in all. */
+const MOST_UPLOADS = 3;
+
+async function reload(attended: Attended, built: Build, project: Project, node: string | undefined): Promise<void> {
+  for (let uploads = 1; ; uploads++) {
+    try {
+      const { output } = await attended.run((session) => install(session, built, project, node));
+      const notice = `Build ${built.id} (${built.code.length} bytes) is running. Save a file to reload; Ctrl-C to leave.`;
+      remark(paint("dim", notice, process.stderr));
+      for (const line of output) console.log(line);
+      return;
+    } catch (error) {
+      if (!(error instanceof ThrumError)) throw error;
+      if (!(error instanceof Disconnected) || uploads === MOST_UPLOADS) return complain(error.message);
+    }
+  }
+}
+
 export async function run(app: string | undefined, options: FlashOptions): Promise<void> {
   const first = await loadProject();
   const entry = resolveEntry(app, first);
+  if (options.node !== undefined) nodeFile(first.config, options.node);
   const connect = (): ReturnType<typeof openSession> => openSession(first, options);
   const attended = new Attended(await connect(), connect, console.log);
   attended.ended.catch((error) => {
@@ -22,15 +43,7 @@ export async function run(app: string | undefined, options: FlashOptions): Promi
   await watchBuilds(first, entry, async () => {
     const project = await loadProject();
     const built = await buildForBoard(app, project, options, attended.session.board);
-    const { output } = await attended.run((session) => install(session, built, project, options.node));
-    remark(
-      paint(
-        "dim",
-        `Build ${built.id} (${built.code.length} bytes) is running. Save a file to reload; Ctrl-C to leave.`,
-        process.stderr,
-      ),
-    );
-    for (const line of output) console.log(line);
+    await reload(attended, built, project, options.node);
     return built;
   });
 }

@@ -5,7 +5,10 @@ import { describePosition, type SourcePosition } from "../../build/errors";
 import { buildIdOf } from "./loader";
 
 const PLACE = /([\w.]*):(\d+):(\d+)/;
-const FRAME = new RegExp(`^ {4}at (?:.* \\()?${PLACE.source}\\)?$`);
+const FRAME = new RegExp(`^ {4}at (?:.* \\()?${PLACE.source}\\)?$`, "s");
+/** Espruino names a function that has no name by the start of its source, which may run over several lines. */
+const SOURCE_AS_NAME = /^ {4}at (function ?\(|\{)/;
+const LONGEST_FRAME = 140;
 const FAULT = /^thrum #(\d+)$/;
 
 export interface Place extends SourcePosition {
@@ -15,11 +18,27 @@ export interface Place extends SourcePosition {
 export class Explainer {
   /** The build that the board says it runs. */
   build: string | undefined;
+  private readonly maps = new Map<string, BuildMap>();
   private readonly traces = new Map<string, TraceMap>();
   /** Espruino follows each frame with a piece of its code and then a caret, which mean nothing once minified. */
   private linesToSkip = 0;
+  private frameSoFar = "";
 
-  constructor(readonly mapOf: (buildId: string) => BuildMap | undefined) {}
+  constructor(private readonly findMap: (buildId: string) => BuildMap | undefined) {}
+
+  mapOf(buildId: string): BuildMap | undefined {
+    const map = this.maps.get(buildId) ?? this.findMap(buildId);
+    if (map) this.maps.set(buildId, map);
+    return map;
+  }
+
+  /** Takes the map of a build that is about to start. An edit to comments moves lines, but keeps the build's id. */
+  expect(map: BuildMap): void {
+    this.build = map.x_thrum.id;
+    this.traces.clear();
+    this.maps.clear();
+    this.maps.set(this.build, map);
+  }
 
   /** Where "file:line:column" on the board is in the source. The file's name says which build it is. */
   locate(onBoard: string): Place | undefined {
@@ -39,7 +58,11 @@ export class Explainer {
 
   /** The lines to show for one line from the board. */
   explain(line: string): string[] {
-    const frame = FRAME.exec(line);
+    const text = this.frameSoFar + line;
+    const frame = FRAME.exec(text);
+    const isUnfinished = !frame && SOURCE_AS_NAME.test(text);
+    this.frameSoFar = isUnfinished && text.length < LONGEST_FRAME ? `${text}\n` : "";
+    if (isUnfinished) return this.frameSoFar ? [] : text.split("\n");
     if (frame) {
       this.linesToSkip = 4;
       return this.explainFrame(frame.slice(1).join(":"), buildIdOf(frame[1] as string));

@@ -1,19 +1,23 @@
 import { ThrumError } from "../../build/errors";
 import { compress } from "../../build/espruino-tools";
 import { NODE_FILE } from "../../firmware/node-file";
-import { type Console, quote, Unanswered } from "./console";
+import { BoardError, type Console, quote, Unanswered } from "./console";
 import { crc32 } from "./crc32";
 import type { BoardInfo } from "./handshake";
+import { demand } from "./interrupt";
 import {
   buildIdOf,
   COMMIT_MARK,
   EARLY_BOOT_FILES,
-  installLoaderJob,
+  isJob,
+  JOB_MARK,
   LOADER,
   LOADER_FILE,
   padded,
   programFile,
+  type Replacements,
   RIVAL_FILES,
+  replaceJob,
 } from "./loader";
 
 export interface FlashJob {
@@ -41,6 +45,10 @@ const COMPACT_DEADLINE_MS = 20_000;
 /** A board that hears nothing for this long in mid-upload goes back to its old program. */
 const ABANDONED_MS = 15_000;
 
+const MOST_ROUNDS = 3;
+
+class Mismatch extends ThrumError {}
+
 const spaceFor = (bytes: number): number => 32 + bytes + (-bytes & 3);
 const crcOf = (file: string): string => `E.CRC32(${STORAGE}.read(${quote(file)})||'')`;
 
@@ -49,10 +57,19 @@ const KEEP_ALIVE = `E.kickWatchdog(),clearTimeout(),setTimeout(load,${ABANDONED_
 
 async function takeInventory(console: Console, { id, code, node }: FlashJob): Promise<Inventory> {
   const whole = Buffer.concat([padded(code), Buffer.from(COMMIT_MARK)]);
+  // A job that was whole has run again at the reset. One that was not would print an error at every boot.
+  const starts = await demand<Array<string | null>>(
+    console,
+    `(${KEEP_ALIVE},[${EARLY_BOOT_FILES.map(quote)}].map(f=>${STORAGE}.read(f,0,${JOB_MARK.length})))`,
+  );
+  await erase(
+    console,
+    EARLY_BOOT_FILES.filter((_file, index) => isJob(starts[index] ?? "")),
+  );
   const [stats, sizes, loader, nodeCrc, program] = await console.request<
     [Inventory, Array<[string, number]>, number, number, number]
   >(
-    `(${KEEP_ALIVE},[${STORAGE}.getStats(),${STORAGE}.list().filter(f=>f[0]=='.'||f.startsWith('thrum.')).map(f=>[f,${STORAGE}.read(f).length]),` +
+    `([${STORAGE}.getStats(),${STORAGE}.list().filter(f=>f[0]=='.'||f.startsWith('thrum.')).map(f=>[f,(${STORAGE}.read(f)||'').length]),` +
       `${[LOADER_FILE, NODE_FILE, programFile(id)].map(crcOf)}])`,
   );
   const hasNode = !node || nodeCrc === crc32(node);
@@ -68,6 +85,9 @@ async function takeInventory(console: Console, { id, code, node }: FlashJob): Pr
 const erase = (console: Console, files: string[]): Promise<unknown> =>
   files.length > 0 ? console.request(`[${files.map(quote)}].forEach(f=>${STORAGE}.erase(f))`) : Promise.resolve();
 
+const compact = (console: Console): Promise<unknown> =>
+  console.request(`(${STORAGE}.compact(),void(${KEEP_ALIVE}))`, { timeoutMs: COMPACT_DEADLINE_MS });
+
 /** Frees enough for the new files, and keeps the old program if it can. */
 async function makeRoom(console: Console, job: FlashJob, inventory: Inventory, needed: number): Promise<void> {
   const { freeBytes, trashBytes, sizes, hasLoader, hasProgram } = inventory;
@@ -80,6 +100,7 @@ async function makeRoom(console: Console, job: FlashJob, inventory: Inventory, n
   // The firmware wants a little more free than it will use.
   const roomBeside = freeBytes + trashBytes + total(leftOver) - 64;
   if (needed > roomBeside + total(old)) {
+    await console.type("load()");
     throw new ThrumError(
       `Storage is full: the program needs ${needed} bytes, and only ${Math.max(0, roomBeside + total(old))} can be freed. ` +
         "Nothing was changed. List the files with `thrum repl -e .files`, and erase those you can spare.",
@@ -93,7 +114,7 @@ async function makeRoom(console: Console, job: FlashJob, inventory: Inventory, n
       "There is no room for two programs, so the old one goes first. If the upload is cut short, flash again.",
     );
   await erase(console, [...leftOver, ...mustGo]);
-  if (needed > freeBytes - 64) await console.request(`void ${STORAGE}.compact()`, { timeoutMs: COMPACT_DEADLINE_MS });
+  if (needed > freeBytes - 64) await compact(console);
 }
 
 async function sparePrograms(console: Console, files: string[]): Promise<string[]> {
@@ -121,6 +142,7 @@ async function upload(console: Console, job: FlashJob, board: BoardInfo): Promis
   const { variables } = board.profile;
   let chunkBytes = variables === 0 || variables > 8000 ? 4096 : 1024;
   let tried = 0;
+  job.onProgress?.(0, code.length);
   for (let sent = 0; sent < code.length; ) {
     const chunk = code.subarray(sent, sent + chunkBytes);
     // A longer try at this offset may have been written though its reply was lost. Its extent is then known here.
@@ -142,42 +164,66 @@ async function upload(console: Console, job: FlashJob, board: BoardInfo): Promis
   }
   const isSound = `E.CRC32(${STORAGE}.read(${file},0,${code.length}))==${crc32(code)}`;
   if (!(await console.request(`${isSound}&&${writeAt(code.length, quote(COMMIT_MARK))}`))) {
-    throw new ThrumError(
+    throw new Mismatch(
       "The program on the board does not match its checksum, so it was not started. Flash again; if that fails too, the board's flash may be worn out.",
     );
   }
 }
 
-async function installLoader(console: Console, { sizes }: Inventory): Promise<void> {
-  const jobFile = EARLY_BOOT_FILES.find((each) => !(each in sizes));
-  const run = jobFile ? `${STORAGE}.write('${jobFile}',j),eval(j),${STORAGE}.erase('${jobFile}')` : "eval(j)";
-  await console.request(`(j=>void(${run}))(${quote(installLoaderJob(jobFile))})`);
-}
+const isBadWrite = (error: unknown): boolean => error instanceof BoardError || error instanceof Mismatch;
 
-/** Puts the program in Storage, verified and ready to boot, with the board stopped. Gives whether it had to be sent. */
-export async function flash(console: Console, board: BoardInfo, job: FlashJob): Promise<boolean> {
-  await console.runSoon("reset()");
-  await console.listen(100);
-  const inventory = await takeInventory(console, job);
-  const { hasLoader, hasNode, hasProgram, sizes } = inventory;
-  const needsLoader = !hasLoader || RIVAL_FILES.some((each) => each in sizes);
-  const needed =
-    (hasProgram ? 0 : spaceFor(job.code.length + COMMIT_MARK.length)) +
-    (needsLoader ? spaceFor(LOADER.length) + spaceFor(installLoaderJob(".boot0").length) : 0) +
-    (hasNode ? 0 : spaceFor(job.node?.length ?? 0));
+async function erasingOnFailure(console: Console, file: string | undefined, writing: Promise<unknown>): Promise<void> {
   try {
-    if (needed > 0) await makeRoom(console, job, inventory, needed);
+    await writing;
   } catch (error) {
-    await console.runSoon("load()").catch(() => {});
+    if (file && isBadWrite(error)) await erase(console, [file]);
     throw error;
   }
-  if (!hasProgram) await upload(console, job, board);
-  if (job.node && !hasNode)
-    await console.request(`${STORAGE}.write('${NODE_FILE}',${quote(job.node.toString("latin1"))})`);
-  if (needsLoader) await installLoader(console, inventory);
+}
+
+async function replaceFiles(console: Console, { sizes }: Inventory, replacements: Replacements): Promise<void> {
+  const jobFile = EARLY_BOOT_FILES.find((each) => !(each in sizes));
+  const run = jobFile ? `${STORAGE}.write('${jobFile}',j),eval(j),${STORAGE}.erase('${jobFile}')` : "eval(j)";
+  await erasingOnFailure(
+    console,
+    jobFile,
+    console.request(`(j=>void(${run}))(${quote(replaceJob(replacements, jobFile))})`),
+  );
+}
+
+async function store(console: Console, board: BoardInfo, job: FlashJob): Promise<boolean> {
+  const inventory = await takeInventory(console, job);
+  const { hasLoader, hasNode, hasProgram, sizes } = inventory;
+  const replacements: Replacements = {
+    loader: !hasLoader || RIVAL_FILES.some((each) => each in sizes),
+    node: hasNode ? undefined : job.node,
+  };
+  const replaces = replacements.loader || replacements.node !== undefined;
+  const needed =
+    (hasProgram ? 0 : spaceFor(job.code.length + COMMIT_MARK.length)) +
+    (replacements.loader ? spaceFor(LOADER.length) : 0) +
+    (replacements.node ? spaceFor(replacements.node.length) : 0) +
+    (replaces ? spaceFor(replaceJob(replacements, ".boot0").length) : 0);
+  if (needed > 0) await makeRoom(console, job, inventory, needed);
+  if (!hasProgram) await erasingOnFailure(console, programFile(job.id), upload(console, job, board));
+  if (replaces) await replaceFiles(console, inventory, replacements);
   await erase(
     console,
     Object.keys(sizes).filter((each) => buildIdOf(each) && each !== programFile(job.id)),
   );
   return !hasProgram;
+}
+
+/** Puts the program in Storage, verified and ready to boot, with the board stopped. Gives whether it had to be sent. */
+export async function flash(console: Console, board: BoardInfo, job: FlashJob): Promise<boolean> {
+  await demand(console, "void reset()");
+  for (let round = 1; ; round++) {
+    try {
+      return await store(console, board, job);
+    } catch (error) {
+      if (!isBadWrite(error) || round === MOST_ROUNDS) throw error;
+      // A compaction that lost power leaves old bytes in free space. Another, over the failed file, erases them.
+      await compact(console);
+    }
+  }
 }

@@ -1,8 +1,10 @@
 import type { BoardProfile } from "../../boards/profile";
 import { PROFILES } from "../../boards/profiles";
 import { RUNNING_BUILD } from "../../build/board-names";
+import { firmwareNumber, OLDEST_FIRMWARE } from "../../build/config/target";
 import { ThrumError } from "../../build/errors";
 import type { Console } from "./console";
+import { insist } from "./interrupt";
 
 export interface BoardInfo {
   profile: BoardProfile;
@@ -12,25 +14,8 @@ export interface BoardInfo {
 }
 
 const QUESTION = `[process.env.BOARD,process.version,global.${RUNNING_BUILD}]`;
-const FIRST_WAIT_MS = 1200;
-const LATER_WAIT_MS = 700;
-const MOST_INTERRUPTS = 3;
-const MOST_TRIES = 10;
 const NOISE = /[^\t -~]/g;
-
-/** Breaks into running code. In a firmware with a debugger, that opens the debugger, which must then be left. */
-export async function interrupt(console: Console): Promise<void> {
-  // Espruino on Linux exits at a second Ctrl-C on an empty line, so the line is given a space first.
-  console.port.write(" ");
-  await console.listen(120);
-  console.port.write("\x03");
-  if (await console.listen(250, () => console.isInDebugger)) await leaveDebugger(console);
-}
-
-async function leaveDebugger(console: Console): Promise<void> {
-  console.port.write("\x1b[2Hquit\n");
-  await console.listen(250, () => !console.isInDebugger);
-}
+const VERSION_WAIT_MS = 300;
 
 function noAnswer({ port }: Console, heard: string): ThrumError {
   const otherBaud = port.baud === 9600 ? 115200 : 9600;
@@ -40,10 +25,23 @@ function noAnswer({ port }: Console, heard: string): ThrumError {
       `${port.name} sends only noise, so the baud rate is probably wrong. Try --baud ${otherBaud}.`,
     );
   }
-  const remedy = port.baud
-    ? `that it runs Espruino, and the baud rate (try --baud ${otherBaud})`
-    : "and that it runs Espruino";
-  return new ThrumError(`The board on ${port.name} does not answer. Check that it has power, ${remedy}.`);
+  const baud = port.baud ? `, and check the baud rate (try --baud ${otherBaud})` : "";
+  return new ThrumError(
+    `The board on ${port.name} does not answer, even to Ctrl-C. Check that it has power and runs Espruino, reset it${baud}.`,
+  );
+}
+
+/** Why a board that runs some of what it is sent gives no whole reply. */
+async function halfAnswer(console: Console, heard: () => string): Promise<ThrumError> {
+  // Requests use functions that early firmware lacks, so this question is put in a way that any version takes.
+  const version = (): string | undefined => /version=(\d+v\d+)/.exec(heard())?.[1];
+  await console.type("print('version='+process.version)");
+  await console.listen(VERSION_WAIT_MS, () => version() !== undefined);
+  const firmware = version();
+  if (!firmware || firmwareNumber(firmware) >= firmwareNumber(OLDEST_FIRMWARE)) return console.tooLossy();
+  return new ThrumError(
+    `Espruino ${firmware} is too old: thrum needs ${OLDEST_FIRMWARE} or later. Update the board from espruino.com/Download.`,
+  );
 }
 
 /** Asks the board what it is, and interrupts its program only if that is what it takes to get an answer. */
@@ -54,15 +52,9 @@ export async function handshake(console: Console): Promise<BoardInfo> {
     heard = (heard + line).slice(-1000);
   };
   try {
-    for (let tries = 0, interrupts = 0; tries < MOST_TRIES; tries++) {
-      const outcome = await console.attempt(QUESTION, tries === 0 ? FIRST_WAIT_MS : LATER_WAIT_MS);
-      if (typeof outcome === "object") return describe(outcome.value as [string, string, string | null]);
-      if (outcome === "garbled") console.slowDown();
-      else if (console.isInDebugger) await leaveDebugger(console);
-      else if (interrupts++ < MOST_INTERRUPTS) await interrupt(console);
-      else break;
-    }
-    throw noAnswer(console, heard + console.partial);
+    const outcome = await insist(console, QUESTION);
+    if (typeof outcome === "object") return describe(outcome.value as [string, string, string | null]);
+    throw console.hasLostBytes ? await halfAnswer(console, () => heard) : noAnswer(console, heard + console.partial);
   } finally {
     console.onLine = onLine;
   }

@@ -1,5 +1,6 @@
-// How a program lies in Storage, and the boot code that finds it. docs/formats.md describes both.
+// How a program lies in Storage, and the boot code that finds it. docs/flashing.md describes both.
 import { RUNNING_BUILD } from "../../build/board-names";
+import { NODE_FILE } from "../../firmware/node-file";
 import { quote } from "./console";
 
 const PREFIX = "thrum.1.";
@@ -27,10 +28,28 @@ export const RIVAL_FILES = [".bootrst", ".varimg"];
 
 export const EARLY_BOOT_FILES = [".boot3", ".boot2", ".boot1", ".boot0"];
 
+export const JOB_MARK = "/*thrum*/";
+
+/** Whether a file that starts so is a job of ours, however little of it was written. */
+export const isJob = (start: string): boolean =>
+  start.length === JOB_MARK.length && JOB_MARK.startsWith(start.replace(/\xff+$/, ""));
+
+export interface Replacements {
+  loader: boolean;
+  node: Buffer | undefined;
+}
+
 /**
  * Replacing a file is not atomic, so the job is first saved under an early boot file. If the power fails midway,
  * the next boot finishes it. A half-written job is a syntax error, and does nothing.
  */
-export const installLoaderJob = (jobFile: string | undefined): string =>
-  `(s=>{s.write('${LOADER_FILE}',${quote(LOADER)});${RIVAL_FILES.map((file) => `s.erase('${file}');`).join("")}` +
-  `${jobFile ? `setTimeout(()=>s.erase('${jobFile}'),0)` : ""}})(require('Storage'))`;
+export function replaceJob({ loader, node }: Replacements, jobFile: string | undefined): string {
+  const steps = [
+    ...(node ? [`s.write('${NODE_FILE}',${quote(node.toString("latin1"))})`] : []),
+    ...(loader
+      ? [`s.write('${LOADER_FILE}',${quote(LOADER)})`, ...RIVAL_FILES.map((file) => `s.erase('${file}')`)]
+      : []),
+    ...(jobFile ? [`setTimeout(()=>s.erase('${jobFile}'),0)`] : []),
+  ];
+  return `${JOB_MARK}(s=>{${steps.join(";")}})(require('Storage'))`;
+}

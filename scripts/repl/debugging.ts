@@ -1,17 +1,28 @@
 // Breakpoints and stepping by source line, on top of Espruino's own debugger.
-import { BREAKPOINT_TABLE } from "../../build/board-names";
+import { BREAKPOINT_TABLE, LAST_VALUE } from "../../build/board-names";
 import type { DebugLine } from "../../build/breakpoints";
 import { ThrumError } from "../../build/errors";
+import { THIS_AT_STOP } from "../../build/prompt";
+import { CLEAR_LINE, quote, Stopped } from "../connection/console";
 import type { Place } from "../connection/explain";
+import { CLEAR_BREAKPOINTS } from "../connection/interrupt";
 import type { Session } from "../session";
 
-const PROMPT_DEADLINE_MS = 3000;
-/** If no prompt comes this soon after a step, the code has finished. */
-const RAN_ON_MS = 600;
+const PROMPT_DEADLINE_MS = 10_000;
+/** If no prompt comes this soon after a step, the board is asked whether the code has finished. */
+const STEP_MS = 150;
 const MOST_STEPS_IN_A_LINE = 300;
-const STOP = /^(thrum\.\S+:\d+:\d+) {3}/;
+const MOST_ANSWER_LINES = 1000;
+const STOP = /^((?:thrum\.[\w.]+|\.boot\w+)?:\d+:\d+) {3}/;
+/** These go on in indented lines, when they show an object or a function. */
+const REMARK = /^(Stepping into |Value returned )/;
+const CHATTER = /^(debug>|In debug mode: )/;
+const THREW = "<threw>";
+const ANSWERED = "<answered>";
 
 const lineOf = (place: Place | undefined): string | undefined => place && `${place.file}:${place.line}`;
+
+const noAnswer = (): ThrumError => new ThrumError("The board's debugger does not answer. Press Ctrl-C to leave it.");
 
 export class Debugging {
   /** By "file:line". */
@@ -20,6 +31,12 @@ export class Debugging {
   place: Place | undefined;
   private captured: string[] | undefined;
   private isInStopNotice = false;
+  private isInRemark = false;
+  private stops = 0;
+  /** Whether a function has returned since the last command. */
+  private isReturning = false;
+  /** The count of stops when a step last ended. */
+  private steppedTo = -1;
 
   constructor(private readonly session: () => Session) {}
 
@@ -30,11 +47,23 @@ export class Debugging {
   /** Takes the debugger's own chatter out of the board's output. */
   intercept(line: string): boolean {
     const stop = STOP.exec(line);
-    if (stop) this.place = this.session().explainer.locate(stop[1] as string);
+    if (stop) {
+      this.place = this.session().explainer.locate(stop[1] as string);
+      this.stops++;
+    }
     const isNotice = stop !== null || this.isInStopNotice;
-    this.isInStopNotice = isNotice && !/^ *\^$/.test(line);
-    if (isNotice || /^(debug>|Stepping into |Value returned )/.test(line)) return true;
-    return this.captured?.push(line) !== undefined;
+    this.isInStopNotice = isNotice && !/^ *\^$|^debug>/.test(stop ? "" : line);
+    const isRemark = REMARK.test(line) || (this.isInRemark && /^[ }]/.test(line));
+    this.isInRemark = REMARK.test(line) ? /[[{].*(?<![\]}])$/.test(line) : isRemark;
+    this.isReturning ||= line.startsWith("Value returned ");
+    if (isNotice || isRemark || CHATTER.test(line)) return true;
+    if ((this.captured?.push(line) ?? 0) > MOST_ANSWER_LINES) this.captured?.splice(-2, 1);
+    return this.captured !== undefined;
+  }
+
+  /** The variables in reach whose names on the board differ from those in the source. */
+  get aliases(): Record<string, string> {
+    return this.lines[lineOf(this.place) ?? ""]?.aliases ?? {};
   }
 
   get whereabouts(): string {
@@ -49,44 +78,61 @@ export class Debugging {
 
   async setBreakpoint(spec: string, isOn: boolean): Promise<string> {
     const [line, { id }] = this.findLine(spec);
-    const assignment = `${BREAKPOINT_TABLE}[${id}]=${Number(isOn)}`;
-    await (this.isStopped ? this.ask(`p ${assignment}`) : this.session().console.request(assignment));
+    await this.run(`(global.${BREAKPOINT_TABLE}=global.${BREAKPOINT_TABLE}||{})[${id}]=${Number(isOn)}`);
     if (isOn) this.breakpoints.set(line, id);
     else this.breakpoints.delete(line);
     return `${isOn ? "Breakpoint" : "No breakpoint now"} at ${line}`;
   }
 
+  /** Takes every breakpoint away, and lets the program run on. */
+  async release(): Promise<void> {
+    await this.run(`void(${CLEAR_BREAKPOINTS})`);
+    this.breakpoints.clear();
+    if (this.isStopped) await this.resume("continue");
+  }
+
   /** Steps until the source line changes. Gives whether the program is still stopped. */
   async resume(command: "continue" | "next" | "step" | "finish"): Promise<boolean> {
     this.requireStop();
+    // Once this is answered, no prompt that is owed to an earlier line can be taken for a new stop.
+    await this.ask("p 0");
     const from = lineOf(this.place);
-    const { console } = this.session();
+    if (command === "continue") {
+      // A step ends just before its line's breakpoint, which must not stop the program there a second time.
+      const isBeforeBreakpoint = this.steppedTo === this.stops;
+      if (!(await this.move(command))) return false;
+      return isBeforeBreakpoint && lineOf(this.place) === from ? this.move(command) : true;
+    }
     for (let steps = 0; steps < MOST_STEPS_IN_A_LINE; steps++) {
       const isInRuntime = this.place?.file.startsWith("thrum/build/");
-      console.partial = "";
-      this.isInStopNotice = false;
-      console.port.write(`${steps > 0 && (command === "finish" || isInRuntime) ? "next" : command}\n`);
-      if (!(await console.listen(command === "continue" ? 100 : RAN_ON_MS, () => this.isStopped))) return false;
+      const move = steps > 0 && (command === "finish" || isInRuntime) ? "next" : command;
+      if (!(await this.move(move))) return false;
       const here = lineOf(this.place);
-      if (command === "continue" || (here && here !== from && !here.startsWith("thrum/build/"))) break;
+      // Espruino's `finish` stops while it is still in the function.
+      if (move === "finish" && this.isReturning) continue;
+      if (here && here !== from && !here.startsWith("thrum/build/")) break;
     }
+    this.steppedTo = this.stops;
     return true;
   }
 
-  /** The value of an expression where the program has stopped, with variables by their names in the source. */
-  async valueOf(expression: string): Promise<string> {
-    const aliases = this.lines[lineOf(this.place) ?? ""]?.aliases ?? {};
-    const renamed = expression.replace(/"(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'|\.?[\p{L}_$][\p{L}\d_$]*/gu, (word) =>
-      Object.hasOwn(aliases, word) ? (aliases[word] as string) : word,
-    );
-    return (await this.ask(`p ${renamed.replace(/[^ -~]/g, " ")}`)).join("\n").replace(/^=/, "");
+  /** Runs code from `compilePrompt` where the program has stopped. The debugger itself would hide an exception. */
+  async evaluate(code: string): Promise<{ text: string; threw: boolean }> {
+    const guarded = `try{eval(${quote(code)});return ${LAST_VALUE}}catch($e){print('${THREW}'+$e)}`;
+    const lines = await this.ask(`p (${THIS_AT_STOP}=>{${guarded}})(this)`);
+    const error = lines.find((line) => line.startsWith(THREW));
+    if (error) return { text: error.replace(THREW, "Uncaught "), threw: true };
+    return { text: lines.join("\n").replace(/^=/m, ""), threw: false };
   }
 
   async locals(): Promise<string> {
     this.requireStop();
+    const { aliases } = this;
     const shown: string[] = [];
-    for (const name of this.lines[lineOf(this.place) ?? ""]?.locals ?? [])
-      shown.push(`${name} = ${await this.valueOf(name)}`);
+    for (const name of this.lines[lineOf(this.place) ?? ""]?.locals ?? []) {
+      const value = await this.ask(`p ${Object.hasOwn(aliases, name) ? aliases[name] : name}`);
+      shown.push(`${name} = ${value.join("\n").replace(/^=/, "")}`);
+    }
     return shown.join("\n") || "There are no local variables here.";
   }
 
@@ -104,16 +150,46 @@ export class Debugging {
     if (!this.isStopped) throw new ThrumError("The program is not stopped. Set a breakpoint with .break FILE:LINE.");
   }
 
+  /** Evaluates an expression whether the program runs or is stopped, and even if it stops meanwhile. */
+  private async run(expression: string): Promise<void> {
+    try {
+      await this.session().console.request(expression);
+    } catch (error) {
+      if (!(error instanceof Stopped)) throw error;
+      await this.ask(`p ${expression}`);
+    }
+  }
+
+  /** Gives one command that leaves the prompt, and gives whether the program stopped again. */
+  private async move(command: string): Promise<boolean> {
+    const { console } = this.session();
+    const { stops } = this;
+    const hasStopped = (): boolean => this.stops > stops && this.isStopped;
+    this.isReturning = false;
+    console.isInDebugger = false;
+    console.port.write(`${command}\n`);
+    // The debugger drops what follows too closely on such a command, so its echo is waited for.
+    if (!(await console.listen(PROMPT_DEADLINE_MS, () => hasStopped() || !console.showsDebuggerPrompt)))
+      throw noAnswer();
+    if (await console.listen(STEP_MS, hasStopped)) return true;
+    await console.attempt("0", command === "continue" ? STEP_MS : undefined);
+    if (this.isStopped) await this.ask("p 0");
+    return this.isStopped;
+  }
+
   private async ask(command: string): Promise<string[]> {
     const { console } = this.session();
     const captured: string[] = [];
+    const isAnswered = (): boolean => captured.at(-1) === `="${ANSWERED}"` && console.showsDebuggerPrompt;
     this.captured = captured;
-    console.partial = "debug>";
-    console.port.write(`${command}\n`);
-    const isAnswered = await console.listen(PROMPT_DEADLINE_MS, () => captured.length > 0 && this.isStopped);
-    this.captured = undefined;
-    if (!isAnswered) throw new ThrumError("The board's debugger does not answer. Press Ctrl-C to leave it.");
-    return captured;
+    try {
+      // The second line marks the end of the answer.
+      console.port.write(`${CLEAR_LINE}${command}\np "${ANSWERED}"\n`);
+      if (!(await console.listen(PROMPT_DEADLINE_MS, isAnswered))) throw noAnswer();
+      return captured.slice(0, -1);
+    } finally {
+      this.captured = undefined;
+    }
   }
 
   /** The first line at or after the one asked for that has code. */

@@ -3,7 +3,13 @@ import { LAST_VALUE } from "../../build/board-names";
 import { quote } from "../connection/console";
 
 /** The line that the board prints when the code, and any promise that it gave, has finished. */
-export const ENDED = /^<ended (\w+) (ok|threw)>$/;
+export const ENDED = /<ended (\w+) (ok|threw)>$/;
+
+/** Holds the id of the last evaluation, and then also how it ended. A reset empties it. */
+export const LAST_EVALUATION = "global['\\xffrepl']";
+
+/** Lets the rest of the request arrive before the code takes over the console. */
+const DELAY_MS = 40;
 
 export interface Evaluation {
   id: string;
@@ -11,13 +17,19 @@ export interface Evaluation {
   request: string;
 }
 
-/** Runs compiled code from a timer: there its variables are globals, and breakpoints can stop it. */
+/** Runs code that sets `LAST_VALUE` from a timer: there its variables are globals, and breakpoints can stop it. */
 export function evaluation(code: string, showsUndefined: boolean): Evaluation {
   const id = randomBytes(3).toString("hex");
-  const showValue = `v=>{${LAST_VALUE}=v;if(v!==undefined||${showsUndefined})print(typeof v=='string'?'"'+v+'"':v);print('<ended ${id} ok>')}`;
-  const showError = `e=>{print('Uncaught '+e+(e&&e.stack?'\\n'+e.stack.slice(0,-1):''));print('<ended ${id} threw>')}`;
+  const end = (how: string): string => `print(${LAST_EVALUATION}='<ended ${id} ${how}>')`;
+  const showValue = `v=>{${LAST_VALUE}=v;if(v!==undefined||${showsUndefined})print(typeof v=='string'?'"'+v+'"':v);${end("ok")}}`;
+  const showError = `e=>{print('Uncaught '+e+(e&&e.stack?'\\n'+e.stack.slice(0,-1):''));${end("threw")}}`;
   const finish = `((v,ok,bad)=>v&&typeof v=='object'&&typeof v.then=='function'?v.then(ok,bad):ok(v))`;
-  const script = `try{${LAST_VALUE}=undefined;\n${code}\n;${finish}(${LAST_VALUE},${showValue},${showError})}catch($e){(${showError})($e)}`;
-  const seen = `global['\\xffrepl']`;
-  return { id, request: `${seen}=='${id}'||void(${seen}='${id}',setTimeout(${quote(script)},20))` };
+  // Declared first, or code run at a breakpoint meanwhile would make a second variable of this name.
+  const script = `var ${LAST_VALUE};try{${code}\n;${finish}(${LAST_VALUE},${showValue},${showError})}catch($e){(${showError})($e)}`;
+  // Not `includes`: Espruino finds a match where only its first letter is at the end of the text.
+  const isSeen = `(''+${LAST_EVALUATION}).substr(7,${id.length})=='${id}'`;
+  return {
+    id,
+    request: `${isSeen}||void(${LAST_EVALUATION}='<began ${id}>',setTimeout(${quote(script)},${DELAY_MS}))`,
+  };
 }

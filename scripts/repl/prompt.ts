@@ -6,7 +6,7 @@ import { writeFile } from "../../build/artifacts";
 import { ThrumError } from "../../build/errors";
 import { isUnfinished } from "../../build/prompt";
 import { complain } from "../terminal";
-import { type Repl, Threw } from "./repl";
+import { checkLength, type Repl, Threw } from "./repl";
 
 const HISTORY_LINES = 500;
 const STOP_CHECK_MS = 100;
@@ -18,6 +18,8 @@ export class Statements {
   add(line: string): string | undefined {
     const text = this.pending + line;
     const isCommand = this.pending === "" && /^\s*\.[a-z]/.test(line);
+    this.pending = "";
+    checkLength(text);
     this.pending = !isCommand && text.trim() !== "" && isUnfinished(text) ? `${text}\n` : "";
     return this.pending === "" ? text : undefined;
   }
@@ -94,9 +96,12 @@ export class Prompt {
       ask();
       for await (const line of editor) {
         if (line.trim() === ".exit") break;
-        const statement = statements.add(line);
         this.isWaiting = false;
-        if (statement !== undefined) await repl.execute(statement).catch(report);
+        try {
+          await repl.execute(statements.add(line) ?? "");
+        } catch (error) {
+          report(error);
+        }
         ask();
       }
     } finally {

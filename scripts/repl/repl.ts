@@ -1,31 +1,46 @@
+import { LAST_VALUE } from "../../build/board-names";
 import type { Project } from "../../build/config/project";
 import { resolveTarget, type Target } from "../../build/config/target";
 import { suggest, ThrumError } from "../../build/errors";
 import { compilePrompt } from "../../build/prompt";
 import type { Attended } from "../attended";
-import { quote } from "../connection/console";
-import { interrupt } from "../connection/handshake";
+import { type AwaitReply, quote, Stopped } from "../connection/console";
+import { demand, interrupt } from "../connection/interrupt";
 import { LOADER_FILE } from "../connection/loader";
 import type { Session } from "../session";
 import { asText, table } from "../terminal";
 import { Debugging } from "./debugging";
-import { ENDED, evaluation } from "./evaluate";
+import { ENDED, evaluation, LAST_EVALUATION } from "./evaluate";
 import { complete, files, memory, radio } from "./inspect";
 
 const LONGEST_INPUT = 16384;
+const FIRST_CHECK_MS = 1000;
+const QUICK_MS = 200;
+const LISTEN_MS = 50;
+
+export function checkLength(input: string): void {
+  if (input.length > LONGEST_INPUT)
+    throw new ThrumError(`That is over ${LONGEST_INPUT} characters. Put it in a file and use \`thrum flash\`.`);
+}
 
 interface DotCommand {
   help: string;
+  /** Otherwise the command waits until the program is back at the console, or stopped. */
+  worksWhenBusy?: boolean;
   run(session: Session, argument: string): Promise<string>;
 }
 
 /** The code that was typed threw. The board has already printed what. */
-export class Threw extends ThrumError {}
+export class Threw extends ThrumError {
+  constructor() {
+    super("The code threw an exception on the board.");
+  }
+}
 
 /** Runs what is typed: TypeScript, or a command that starts with a dot. */
 export class Repl {
   readonly debugging: Debugging;
-  private readonly endings = new Map<string, string>();
+  private ending: { id: string; how: string } | undefined;
   private isInterrupted = false;
   private isBusy = false;
 
@@ -33,7 +48,11 @@ export class Repl {
     memory: { help: "variables in use", run: ({ console }) => memory(console) },
     files: { help: "the files in Storage", run: ({ console }) => files(console) },
     radio: { help: "the radio's registers, decoded", run: ({ console }) => radio(console, this.target) },
-    restart: { help: "start the program again, keeping the breakpoints", run: (session) => this.restart(session) },
+    restart: {
+      help: "start the program again, keeping the breakpoints",
+      worksWhenBusy: true,
+      run: (session) => this.restart(session),
+    },
     break: {
       help: "FILE:LINE  stop there; alone, lists the breakpoints",
       run: (_session, spec) => this.addBreakpoint(spec),
@@ -48,9 +67,14 @@ export class Repl {
     finish: { help: "run until this function returns", run: () => this.resume("finish") },
     locals: { help: "the variables here", run: () => this.debugging.locals() },
     where: { help: "the calls that led here", run: () => this.debugging.backtrace() },
-    wait: { help: "wait until a breakpoint is reached", run: (session) => this.waitForStop(session) },
+    wait: {
+      help: "wait until a breakpoint is reached",
+      worksWhenBusy: true,
+      run: (session) => this.waitForStop(session),
+    },
     help: {
       help: "this list; .exit or Ctrl-D leaves",
+      worksWhenBusy: true,
       run: async () => table(Object.entries(this.commands).map(([name, { help }]) => [`.${name}`, help])),
     },
   };
@@ -64,24 +88,21 @@ export class Repl {
   ) {
     this.debugging = new Debugging(() => attended.session);
     attended.onReconnect = (): void => this.debugging.breakpoints.clear();
-    attended.intercept = (line): boolean => {
-      const [, id, ending] = ENDED.exec(line) ?? [];
-      if (id && ending) this.endings.set(id, ending);
-      return id !== undefined || this.debugging.intercept(line);
-    };
+    attended.intercept = (line): boolean => this.noteEnding(line) || this.debugging.intercept(line);
   }
 
   async execute(input: string): Promise<void> {
-    if (input.length > LONGEST_INPUT)
-      throw new ThrumError(`That is over ${LONGEST_INPUT} characters. Put it in a file and use \`thrum flash\`.`);
+    checkLength(input);
     const [, name, argument = ""] = /^\s*\.([a-z]+)\s*(.*?)\s*$/s.exec(input) ?? [];
     if (input.trim() === "") return;
     this.isInterrupted = false;
     this.isBusy = true;
     try {
-      const text = await this.attended.run((session) =>
-        name ? this.commandNamed(name).run(session, argument) : this.evaluate(session, input),
-      );
+      const command = name ? this.commandNamed(name) : undefined;
+      const text = await this.attended.run(async (session) => {
+        if (command?.worksWhenBusy !== true) await this.waitUntilFree(session);
+        return command ? command.run(session, argument) : this.evaluate(session, input);
+      });
       for (const line of text === "" ? [] : text.split("\n")) this.show(asText(line));
     } finally {
       this.isBusy = false;
@@ -109,10 +130,7 @@ export class Repl {
 
   /** Leaves the program running, with no breakpoints that would stop it with nobody there. */
   async leave(): Promise<void> {
-    await this.attended.run(async () => {
-      for (const line of [...this.debugging.breakpoints.keys()]) await this.debugging.setBreakpoint(line, false);
-      if (this.debugging.isStopped) await this.debugging.resume("continue");
-    });
+    await this.attended.run(() => this.debugging.release());
   }
 
   private get target(): Target {
@@ -126,8 +144,6 @@ export class Repl {
     const name =
       ({ c: "continue", f: "finish", bt: "where" } as Record<string, string>)[typed] ?? (second ? undefined : only);
     if (!name || !names.includes(name)) throw new ThrumError(`There is no command .${typed}. ${suggest(typed, names)}`);
-    if (this.debugging.isStopped && /^(memory|files|radio)$/.test(name))
-      throw new ThrumError(`The program is stopped. Use .continue before .${name}.`);
     return this.commands[name] as DotCommand;
   }
 
@@ -142,24 +158,31 @@ export class Repl {
   }
 
   private async restart({ console, explainer }: Session): Promise<string> {
-    if (this.debugging.isStopped) await interrupt(console);
     const { onLine } = console;
     console.onLine = (): void => {};
-    await console.runSoon("reset()");
-    await console.listen(150);
-    await console.request("0");
-    console.onLine = onLine;
-    await console.runSoon(`${this.debugging.tableSource};eval(require('Storage').read(${quote(LOADER_FILE)})||'')`);
-    return (await console.listen(300, () => this.debugging.isStopped))
-      ? this.debugging.whereabouts
-      : `Restarted build ${explainer.build}.`;
+    try {
+      await demand(console, "void reset()");
+      await demand(console, "0");
+    } finally {
+      console.onLine = onLine;
+    }
+    const boot = `${this.debugging.tableSource};eval(require('Storage').read(${quote(LOADER_FILE)})||'');${LAST_VALUE}=undefined`;
+    const stop = await this.runCode(this.attended.session, boot, false);
+    return stop || (explainer.build ? `Restarted build ${explainer.build}.` : "Restarted.");
+  }
+
+  private noteEnding(line: string): boolean {
+    const [, id, how] = ENDED.exec(line) ?? [];
+    if (id && how) this.ending = { id, how };
+    return id !== undefined;
   }
 
   /** Listens until `isDone` or a stop. On Ctrl-C or the timeout, breaks into the board's code and throws. */
-  private async waitFor({ console }: Session, isDone: () => boolean): Promise<void> {
+  private async waitFor({ console }: Session, isDone: () => boolean, meanwhile?: () => Promise<void>): Promise<void> {
     const endMs = console.port.now() + (this.timeoutMs ?? Number.POSITIVE_INFINITY);
-    while (!(await console.listen(50, () => isDone() || this.debugging.isStopped))) {
-      if (!this.isInterrupted && console.port.now() < endMs) continue;
+    while (!(await console.listen(LISTEN_MS, () => isDone() || this.debugging.isStopped))) {
+      await meanwhile?.();
+      if (isDone() || (!this.isInterrupted && console.port.now() < endMs)) continue;
       await interrupt(console);
       throw new ThrumError(
         this.isInterrupted
@@ -169,19 +192,75 @@ export class Repl {
     }
   }
 
+  /** Asks for `expression` now and then, ever more rarely, since a busy board keeps every question in its buffer. */
+  private poll(
+    { console }: Session,
+    expression: string,
+    firstMs: number,
+    take: (value: unknown) => void,
+  ): () => Promise<void> {
+    let reply: AwaitReply | undefined;
+    let gapMs = FIRST_CHECK_MS;
+    let dueMs = console.port.now() + firstMs;
+    return async (): Promise<void> => {
+      const outcome = await reply?.(0);
+      if (outcome === "garbled") console.slowDown();
+      if (outcome !== undefined && outcome !== "silent") [reply, gapMs] = [undefined, FIRST_CHECK_MS];
+      if (typeof outcome === "object") take(outcome.value);
+      else if (outcome === "garbled" || console.port.now() >= dueMs) {
+        reply = await console.send(expression);
+        dueMs = console.port.now() + gapMs;
+        gapMs *= 2;
+      }
+    };
+  }
+
+  /** A wait that Ctrl-C can end, unlike that of a request. */
+  private async waitUntilFree(session: Session): Promise<void> {
+    let isFree = (await session.console.attempt("0", QUICK_MS)) !== "silent";
+    await this.waitFor(
+      session,
+      () => isFree,
+      this.poll(session, "0", 0, () => {
+        isFree = true;
+      }),
+    );
+  }
+
   private async waitForStop(session: Session): Promise<string> {
     await this.waitFor(session, () => false);
     return this.debugging.whereabouts;
   }
 
   private async evaluate(session: Session, input: string): Promise<string> {
-    if (this.debugging.isStopped) return this.debugging.valueOf(input);
-    const code = await compilePrompt(input, this.project.root, this.target);
-    const { id, request } = evaluation(code, this.timeoutMs === undefined);
-    this.endings.clear();
+    const { root } = this.project;
+    try {
+      if (!this.debugging.isStopped)
+        return await this.runCode(session, await compilePrompt(input, root, this.target), this.timeoutMs === undefined);
+    } catch (error) {
+      if (!(error instanceof Stopped)) throw error;
+    }
+    const { text, threw } = await this.debugging.evaluate(
+      await compilePrompt(input, root, this.target, this.debugging.aliases),
+    );
+    if (!threw) return text;
+    this.show(asText(text));
+    throw new Threw();
+  }
+
+  /** Gives where the code stopped, or nothing if it ran to its end. */
+  private async runCode(session: Session, code: string, showsUndefined: boolean): Promise<string> {
+    const { id, request } = evaluation(code, showsUndefined);
+    let hasRestarted = false;
     await session.console.request(request);
-    await this.waitFor(session, () => this.endings.has(id));
-    if (this.endings.get(id) === "threw") throw new Threw("The code threw an exception on the board.");
-    return this.endings.has(id) ? "" : this.debugging.whereabouts;
+    // The last line never comes if it is lost, or if the code reboots the board.
+    const check = this.poll(session, LAST_EVALUATION, FIRST_CHECK_MS, (state) => {
+      hasRestarted = !String(state).includes(id);
+      if (!hasRestarted) this.noteEnding(String(state));
+    });
+    await this.waitFor(session, () => hasRestarted || this.ending?.id === id, check);
+    if (this.ending?.id !== id) return hasRestarted ? "The board has restarted." : this.debugging.whereabouts;
+    if (this.ending.how === "threw") throw new Threw();
+    return "";
   }
 }

@@ -18,11 +18,17 @@ export async function serveConsoles(nodes: SimNode[]): Promise<Array<{ name: str
   });
   const attached = new Set<number>();
 
+  /** The socket is not read again until this, so a client cannot fill the channel. */
+  function taken({ board, bytes }: { board: number; bytes: string }): string {
+    channel.postMessage({ board } satisfies ToSocket);
+    return bytes;
+  }
+
   function handle(message: FromSocket): void {
     const { board } = nodes[message.board] as SimNode;
     const send = (bytes: string): void => channel.postMessage({ board: message.board, bytes } satisfies ToSocket);
     if (message.kind === "bytes") {
-      board.writeConsole(message.bytes);
+      board.writeConsole(taken(message));
       return;
     }
     if (message.kind === "opened") attached.add(message.board);
@@ -36,7 +42,7 @@ export async function serveConsoles(nodes: SimNode[]): Promise<Array<{ name: str
     while (attached.has(board)) {
       const message = receiveMessageOnPort(channel)?.message as FromSocket | undefined;
       if (!message) Atomics.wait(nothing, 0, 0, POLL_MS);
-      else if (message.board === board && message.kind === "bytes") return message.bytes;
+      else if (message.board === board && message.kind === "bytes") return taken(message);
       else handle(message);
     }
     return undefined;

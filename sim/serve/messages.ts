@@ -11,7 +11,8 @@ export type FromSocket = { board: number } & (
   | { kind: "bytes"; bytes: string }
 );
 
+/** With no bytes, it says that the last from the socket have been taken, and more may come. */
 export interface ToSocket {
   board: number;
-  bytes: string;
+  bytes?: string;
 }

@@ -20,7 +20,10 @@ function accept(board: number, socket: Socket): void {
     const bytes = data.toString("latin1");
     // A web page can make a browser send a request to loopback, and its body must not run on the board.
     if (isFirst && /^[A-Z]+ \//.test(bytes)) socket.destroy();
-    else tell({ board, kind: "bytes", bytes });
+    else {
+      socket.pause();
+      tell({ board, kind: "bytes", bytes });
+    }
     isFirst = false;
   });
   socket.on("error", () => socket.destroy());
@@ -30,7 +33,8 @@ function accept(board: number, socket: Socket): void {
 
 channel.on("message", ({ board, bytes }: ToSocket) => {
   const client = clients[board];
-  if (client?.writable && client.writableLength < MOST_UNSENT_BYTES) client.write(bytes, "latin1");
+  if (bytes === undefined) client?.resume();
+  else if (client?.writable && client.writableLength < MOST_UNSENT_BYTES) client.write(bytes, "latin1");
 });
 
 const ports: number[] = [];

@@ -16,10 +16,13 @@ export class InputLine {
   private previous = "";
   private escape = "";
 
-  constructor(private readonly print: (text: string) => void) {}
+  constructor(
+    private readonly print: (text: string) => void,
+    private readonly prompt = ">",
+  ) {}
 
   clear(): void {
-    if (this.line !== "") this.echo("\r\x1b[J>");
+    if (this.line !== "") this.echo(`\r\x1b[J${this.prompt}`);
     this.line = "";
     this.isQuiet = false;
   }

@@ -2,6 +2,7 @@ import { InputLine } from "./console";
 import { Halt } from "./cpu";
 import type { Realm } from "./realm";
 import { show } from "./show";
+import { TRANSLATE } from "./translate";
 
 /** Blocks until the console has more input. Gives undefined if nobody is there to type it. */
 export type WaitForInput = () => string | undefined;
@@ -10,6 +11,8 @@ export type WaitForInput = () => string | undefined;
 export class Debugger {
   /** Stop at the next statement that is no deeper in calls than this. */
   private stopAtDepth = 0;
+  /** Code that is run from the prompt does not stop. */
+  private isEvaluating = false;
 
   constructor(
     private readonly print: (text: string) => void,
@@ -22,7 +25,7 @@ export class Debugger {
   }
 
   pause(realm: Realm, always: boolean, evaluate: (code: string) => unknown): void {
-    if (!always && this.stopAtDepth === 0) return;
+    if (this.isEvaluating || (!always && this.stopAtDepth === 0)) return;
     const { frames } = realm;
     if (!always && frames.length > this.stopAtDepth) return;
     const depthAfter: Record<string, number> = {
@@ -31,19 +34,20 @@ export class Debugger {
       s: Number.POSITIVE_INFINITY,
       f: frames.length - 1,
     };
-    const line = new InputLine(this.print);
+    const line = new InputLine(this.print, "debug>");
     this.stopAtDepth = 0;
     this.print(`\r\x1b[J${/\((.*)\)/.exec(frames[0] ?? "")?.[1]}   \n^\ndebug>`);
     for (let typed = this.waitForInput(); typed !== undefined; typed = this.waitForInput()) {
       for (const letter of typed) {
-        const [, command = "", rest = ""] =
-          /^(\w*)\s*(.*)/s.exec(letter === "\x03" ? "quit" : (line.type(letter)?.code ?? "")) ?? [];
+        const code = letter === "\x03" ? "quit" : line.type(letter)?.code;
+        if (code === undefined) continue;
+        const [, command = "", rest = ""] = /^\s*(\w*)\s*(.*)/s.exec(code) ?? [];
         if (/^(q|quit)$/.test(command)) throw new Halt();
         if (/^(c|continue|n|next|s|step|f|finish)$/.test(command)) {
           this.stopAtDepth = depthAfter[command[0] as string] as number;
           return;
         }
-        if (command !== "") this.print(`${this.answer(command, rest, frames, evaluate)}\ndebug>`);
+        this.print(`${this.answer(command, rest, frames, evaluate)}\ndebug>`);
       }
     }
   }
@@ -51,10 +55,15 @@ export class Debugger {
   private answer(command: string, rest: string, frames: string[], evaluate: (code: string) => unknown): string {
     if (command === "bt") return frames.map((frame) => `${frame}\n\n^`).join("\n");
     if (!/^(p|print)$/.test(command)) return "In debug mode: Expected a simple ID, type 'help' for more info.";
+    this.isEvaluating = true;
     try {
-      return `=${show(evaluate(rest))}`;
-    } catch {
+      // Translated like any code, so that an endless loop ends.
+      return `=${show(evaluate(`eval(${TRANSLATE}(${JSON.stringify(rest)}))`))}`;
+    } catch (error) {
+      if (error instanceof Halt) throw error;
       return "=undefined";
+    } finally {
+      this.isEvaluating = false;
     }
   }
 }

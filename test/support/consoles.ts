@@ -1,0 +1,123 @@
+// Boards to connect to: the real interpreter, servers that stand in for faulty boards, and simulated nodes.
+import { once } from "node:events";
+import { existsSync } from "node:fs";
+import { createServer } from "node:net";
+import { join } from "node:path";
+import { buildId } from "../../build";
+import { resolveTarget } from "../../build/config/target";
+import { Console, quote } from "../../scripts/connection/console";
+import { Explainer } from "../../scripts/connection/explain";
+import { handshake } from "../../scripts/connection/handshake";
+import { openPort } from "../../scripts/connection/open";
+import { install } from "../../scripts/install";
+import { Simulation } from "../../sim/simulation";
+import { findOutsideFile, OUTSIDE_FILES } from "../../sim/tools";
+import { spawned, until } from "./commands";
+import { ESPRUINO, folderWith } from "./espruino";
+
+const absent = [OUTSIDE_FILES.firmware, OUTSIDE_FILES.bootRom].find((file) => !findOutsideFile(file));
+export const needsRp2040 = { skip: absent ? `${absent.names.join(" or ")} is absent` : false };
+
+/** A server on loopback, until the test ends. Gives its port. */
+export async function listening(context, onConnection) {
+  const sockets = new Set();
+  const server = createServer({ noDelay: true }, (socket) => {
+    sockets.add(socket.on("error", () => {}));
+    onConnection(socket);
+  }).listen(0, "127.0.0.1");
+  context.after(() => {
+    server.close();
+    for (const socket of sockets) socket.destroy();
+  });
+  await once(server, "listening");
+  return `tcp://127.0.0.1:${server.address().port}`;
+}
+
+/** The real interpreter with its console on TCP, until the test ends. Its flash outlives `powerCycle`. */
+export async function realBoard(context) {
+  const cwd = folderWith();
+  let client;
+  let child;
+  const powerOn = () => {
+    child = spawned(ESPRUINO, [], { cwd });
+    child.stdout.on("data", (data) => client?.write(data));
+    child.stderr.resume();
+    return once(child.stdout, "data");
+  };
+  await powerOn();
+  context.after(() => child.kill("SIGKILL"));
+  const port = await listening(context, (socket) => {
+    client = socket.on("data", (data) => child.stdin.write(data));
+  });
+  return {
+    port,
+    async powerCycle() {
+      child.kill("SIGKILL");
+      await once(child, "close");
+      client?.destroy();
+      await powerOn();
+    },
+  };
+}
+
+/** The real interpreter behind a pseudo-terminal. Gives the device's path. */
+export async function realBoardOnPty(context) {
+  const cwd = folderWith();
+  const env = { ...process.env, ESPRUINO };
+  const socat = spawned("socat", ["PTY,link=tty,raw,echo=0,ignoreeof", 'SYSTEM:exec \\"$ESPRUINO\\"'], {
+    cwd,
+    env,
+    detached: true,
+  });
+  socat.stderr.resume();
+  // The interpreter outlives socat, and ignores the polite signals.
+  context.after(() => process.kill(-socat.pid, "SIGKILL"));
+  await until(() => existsSync(join(cwd, "tty")));
+  return join(cwd, "tty");
+}
+
+export async function simulatedNode(board = "pico", engine = "vm") {
+  const simulation = await Simulation.create({ engine });
+  const node = simulation.add("a", resolveTarget({}, { board }));
+  node.powerOn();
+  return { simulation, node };
+}
+
+/** A build that is just these bytes. */
+export function program(source) {
+  const code = Buffer.from(source, "latin1");
+  const id = buildId(code);
+  const map = { version: 3, sources: [], names: [], mappings: "", x_thrum: { id, faults: {}, lines: {} } };
+  return { id, code, map, parts: [], files: [] };
+}
+
+/** A program of about this size that sets `which` to its name. It compresses about as well as code. */
+export function named(name, bytes = 0) {
+  let filler = "";
+  for (let index = 0; filler.length < bytes; index++) filler += `step${buildId(Buffer.from(name + index))}(value);`;
+  return program(`global.which=${quote(name)};/*${filler}*/`);
+}
+
+/** Opens a port by its name, or that of a simulated node. */
+export const open = async (board) => (typeof board === "string" ? openPort(board, 115200) : board.openPort());
+
+async function withConsole(port, work) {
+  const console = new Console(await port);
+  try {
+    return await work(console, await handshake(console));
+  } finally {
+    await console.port.close();
+  }
+}
+
+/** What `thrum flash` does once it has built. */
+export const flashThrough = (port, built, nodeName?) =>
+  withConsole(port, (console, board) =>
+    install({ console, board, explainer: new Explainer(() => built.map) }, built, { root: "", config: {} }, nodeName),
+  );
+
+export const flashTo = (board, built, nodeName?) => flashThrough(open(board), built, nodeName);
+
+export const ask = (board, expression) => withConsole(open(board), (console) => console.request(expression));
+
+export const STORAGE = "require('Storage')";

@@ -1,5 +1,5 @@
 // What a build leaves on the disk.
-import { mkdirSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { messageOf, ThrumError } from "./errors";
 import type { Build, BuildMap } from "./index";
@@ -17,16 +17,18 @@ export function writeFile(path: string, contents: string | Uint8Array): void {
   }
 }
 
-/** Keeps the map under the build's id, which is how a board names what it runs. */
-export function keepMap(root: string, { id, map }: Build): void {
+/** Keeps the map under the build's id, which is how a board names what it runs, and the bytes for a later delta. */
+export function keepMap(root: string, { id, map, code }: Build): void {
   const folder = mapsFolder(root);
   writeFile(join(folder, `${id}.map`), JSON.stringify(map));
+  writeFile(join(folder, `${id}.bin`), code);
   const paths = readdirSync(folder)
     .filter((name) => /^[0-9a-f]{8}\.map$/.test(name))
     .map((name) => join(folder, name));
   if (paths.length <= MOST_MAPS_KEPT) return;
   const age = (path: string): number => statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0;
-  for (const path of paths.sort((a, b) => age(b) - age(a)).slice(MOST_MAPS_KEPT)) rmSync(path, { force: true });
+  for (const path of paths.sort((a, b) => age(b) - age(a)).slice(MOST_MAPS_KEPT))
+    for (const file of [path, path.replace(/map$/, "bin")]) rmSync(file, { force: true });
 }
 
 export function readMap(path: string): BuildMap | undefined {
@@ -40,3 +42,8 @@ export function readMap(path: string): BuildMap | undefined {
 
 export const findMap = (root: string, id: string): BuildMap | undefined =>
   /^[0-9a-f]{8}$/.test(id) ? readMap(join(mapsFolder(root), `${id}.map`)) : undefined;
+
+export function findImage(root: string, id: string): Buffer | undefined {
+  const path = join(mapsFolder(root), `${id}.bin`);
+  return /^[0-9a-f]{8}$/.test(id) && existsSync(path) ? readFileSync(path) : undefined;
+}

@@ -56,8 +56,13 @@ export const decompress = (data: Uint8Array): Buffer => Buffer.from(loadHeatshri
 /** Thumb assembly as machine code. */
 export function assemble(source: string): Buffer {
   // The plugin offers its assembler only inside an upload, so the function is taken out of it.
-  const plugin = readFileSync(require.resolve("espruino/plugins/assembler.js"), "utf8").replace("init : init", "assemble");
-  const Espruino = { Plugins: {} as Record<string, { assemble(lines: string[], onWord: (word: number) => void): void }> };
+  const plugin = readFileSync(require.resolve("espruino/plugins/assembler.js"), "utf8").replace(
+    "init : init",
+    "assemble",
+  );
+  const Espruino = {
+    Plugins: {} as Record<string, { assemble(lines: string[], onWord: (word: number) => void): void }>,
+  };
   runInNewContext(plugin, { Espruino });
   const bytes: number[] = [];
   Espruino.Plugins.Assembler?.assemble(source.split("\n"), (word) => bytes.push(word & 0xff, word >> 8));

@@ -3,7 +3,9 @@
 import { assemble } from "./espruino-tools";
 
 /** Offsets from the stack pointer. The eight working words slide down `ROUNDS_END`, one word for each round. */
-const [DATA, LENGTH, DIGEST, POSITION, STATE, SCHEDULE, ROUNDS_END, FRAME] = [0, 4, 8, 12, 16, 48, 560, 592];
+const [DATA, LENGTH, DIGEST, POSITION, CONSTANTS, STATE, SCHEDULE, ROUNDS_END, FRAME] = [
+  0, 4, 8, 12, 16, 20, 52, 564, 600,
+];
 
 /** Sets `to` to r0 rotated right by each of these amounts, all combined by exclusive or. Uses r2. */
 function rotations(to: string, amounts: number[]): string {
@@ -12,6 +14,7 @@ function rotations(to: string, amounts: number[]): string {
 }
 
 const source = (padding: string): string => `
+  adr r3,constants
   push {r4,r5,r6,r7,lr}
   sub sp,#${FRAME / 2}
   sub sp,#${FRAME / 2}
@@ -20,7 +23,8 @@ const source = (padding: string): string => `
   str r2,[sp,#${DIGEST}]
   mov r0,#0
   str r0,[sp,#${POSITION}]
-  adr r0,constants
+  str r3,[sp,#${CONSTANTS}]
+  mov r0,r3
   add r1,sp,#${STATE}
   bl copyState
 
@@ -79,7 +83,7 @@ word:                   ; r5 points 16 words back
   bl copyState
   mov r4,r1
   add r5,sp,#${SCHEDULE}
-  adr r6,constants
+  ldr r6,[sp,#${CONSTANTS}]
   add r6,#32
 round:                  ; r4 points at a, and r7 is four times the round
   ldr r0,[r4,#16]
@@ -143,7 +147,7 @@ output:
   bpl output
   add sp,#${FRAME / 2}
   add sp,#${FRAME / 2}
-  pop {r4,r5,r6,r7,pc}
+  pop {r4,r5,r6,r7,lr}  ; the assembler's name for pc here
 
 copyState:              ; eight words from r0 to r1
   mov r2,#28

@@ -1,6 +1,6 @@
 import { RUNNING_BUILD } from "../build/board-names";
 import { ThrumError } from "../build/errors";
-import { isFault } from "./connection/explain";
+import { dependsOnBuild } from "./connection/explain";
 import { Disconnected } from "./connection/port";
 import type { Session } from "./session";
 import { asText, remark } from "./terminal";
@@ -53,7 +53,7 @@ export class Attended {
     this.session = session;
     session.console.onLine = (line): void => {
       if (this.intercept(line)) return;
-      if (this.held.length > 0 || isFault(line)) this.held = [...this.held.slice(-1000), line];
+      if (this.held.length > 0 || dependsOnBuild(line)) this.held = [...this.held.slice(-1000), line];
       else this.display(line);
     };
   }

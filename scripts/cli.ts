@@ -47,7 +47,7 @@ const withFlash = (on: Command): Command =>
 withJson(
   command(
     "init <dir>",
-    "Make a project: a handset to edit, and its config",
+    "Make a project: a handset to edit, its config and its keys",
     "thrum init my-radio",
     () => import("./commands/init"),
   ),
@@ -57,7 +57,7 @@ withJson(
   withBuild(
     command(
       "build [app]",
-      "Compile a .ts or .js file, or `handset`, for a board",
+      "Compile a .ts or .js file, `handset` or `gateway`, for a board",
       "thrum build handset --board pico",
       () => import("./commands/build"),
     ),
@@ -95,8 +95,34 @@ withPort(
     () => import("./commands/repl"),
   ),
 )
+  .option("--node <name>", "reach this node over the radio, through the gateway on the port")
   .option("-e, --eval <code>", "run this, print its value and leave")
   .option("--timeout <seconds>", "how long -e or a piped line may take", numberFrom(0.1, 86_400, false), 10);
+
+withJson(
+  withPort(
+    command(
+      "ota [app]",
+      "Update nodes over the radio, through a gateway on USB",
+      "thrum ota --port /dev/ttyACM0 --all",
+      () => import("./commands/ota"),
+    ),
+  ),
+)
+  .option("--node <name>", "the node to update")
+  .option("--all", "update every handset of the config, one after another")
+  .option("--radio <name>", "the radio module");
+
+withJson(
+  command(
+    "keys",
+    "Make the keys that the project lacks, or replace one",
+    "thrum keys --new-group-key",
+    () => import("./commands/keys"),
+  ),
+)
+  .option("--new-group-key", "shut out a handset that was lost")
+  .option("--new-update-key <node>", "for a board that takes a lost one's name");
 
 withJson(
   withBuild(

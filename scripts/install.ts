@@ -2,7 +2,9 @@
 import { readFileSync } from "node:fs";
 import { type Build, build, buildId, resolveEntry } from "../build";
 import { keepMap, readMap } from "../build/artifacts";
-import { nodeFile } from "../build/config/node-file";
+import { bootProgram } from "../build/boot-program";
+import { ensureKeys, KEYS_PATH, type Keys } from "../build/config/keys";
+import { handsetNames, nodeFiles } from "../build/config/node-file";
 import { CONFIG_FILE, type Project } from "../build/config/project";
 import { profileNamed, resolveTarget } from "../build/config/target";
 import { ThrumError } from "../build/errors";
@@ -10,10 +12,12 @@ import type { FlashOptions } from "./commands/options";
 import { BoardError } from "./connection/console";
 import { flash } from "./connection/flash";
 import type { BoardInfo } from "./connection/handshake";
+import { flashIntoSlots } from "./connection/slots";
 import { start } from "./connection/start";
 import { refreshEditorTypes } from "./editor-types";
 import type { Session } from "./session";
-import { asText, showProgress, warn } from "./terminal";
+import { asText, remark, showProgress, warn } from "./terminal";
+import { hasUpdater } from "./update/image";
 
 /** A file that `thrum build` wrote, known by the map beside it. It is sent as it is. */
 function finishedBuild(path: string): Build | undefined {
@@ -28,7 +32,7 @@ export async function buildForBoard(
   app: string | undefined,
   project: Project,
   options: FlashOptions,
-  { profile, firmware }: BoardInfo,
+  { profile, firmware }: Pick<BoardInfo, "profile" | "firmware">,
 ): Promise<Build> {
   const finished = finishedBuild(resolveEntry(app, project));
   const wanted = finished?.map.x_thrum.board ?? options.board ?? project.config.board ?? profile.name;
@@ -50,6 +54,11 @@ export async function buildForBoard(
   return built;
 }
 
+export const projectKeys = ({ root, config }: Project): Keys =>
+  ensureKeys(root, handsetNames(config), () =>
+    remark(`Made new keys in ${KEYS_PATH}. Back them up: nodes work together only if they were flashed with the same.`),
+  );
+
 export interface Installed {
   wasSent: boolean;
   /** What the program printed as it started, explained. */
@@ -62,12 +71,23 @@ export async function install(
   built: Build,
   project: Project,
   nodeName: string | undefined,
+  keys?: Keys,
 ): Promise<Installed> {
-  const node = nodeName === undefined ? undefined : nodeFile(project.config, nodeName);
+  const files = nodeName === undefined ? {} : nodeFiles(project.config, nodeName, keys ?? projectKeys(project));
+  const job = { ...built, files, onProgress: showProgress, onWarning: warn };
   const { onLine } = console;
   console.onLine = (): void => {};
   try {
-    const wasSent = await flash(console, board, { ...built, node, onProgress: showProgress, onWarning: warn });
+    // Only a build of one line can be traced in a slot, so a debug build stays a plain file.
+    const wasSent =
+      hasUpdater(built) && !built.code.includes("\n")
+        ? await flashIntoSlots(
+            console,
+            board,
+            job,
+            await bootProgram(resolveTarget({}, { board: board.profile.name, firmware: board.firmware })),
+          )
+        : await flash(console, board, job);
     explainer.expect(built.map);
     const { lines, threw, isBusy } = await start(console, built.id);
     const output = lines.flatMap((line) => explainer.explain(line)).map(asText);

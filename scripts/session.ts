@@ -6,6 +6,9 @@ import { Console } from "./connection/console";
 import { Explainer } from "./connection/explain";
 import { type BoardInfo, handshake } from "./connection/handshake";
 import { listCandidates, onlyCandidate, openPort } from "./connection/open";
+import { Gateway } from "./radio/gateway";
+import { remoteNamed } from "./radio/open";
+import { RemotePort } from "./radio/remote-port";
 
 /** USB ports ignore the rate, and the ESP32 is the one board that is usually reached through an adapter. */
 const DEFAULT_BAUD = 115200;
@@ -15,6 +18,7 @@ export interface Session {
   console: Console;
   board: BoardInfo;
   explainer: Explainer;
+  isOverRadio?: boolean;
 }
 
 export async function openSession(project: Project, options: PortOptions & { board?: string }): Promise<Session> {
@@ -28,6 +32,22 @@ export async function openSession(project: Project, options: PortOptions & { boa
     return { console, board, explainer };
   } catch (error) {
     await console.port.close();
+    throw error;
+  }
+}
+
+/** The same, to a node that is reached through the gateway on the port. */
+export async function openRemoteSession(project: Project, options: PortOptions, node: string): Promise<Session> {
+  const remoteOn = remoteNamed(project, node);
+  const usb = await openSession(project, options);
+  try {
+    const console = new Console(new RemotePort(remoteOn(await Gateway.open(usb))));
+    const explainer = new Explainer((id) => findMap(project.root, id));
+    const board = await handshake(console);
+    explainer.build = board.build;
+    return { console, board, explainer, isOverRadio: true };
+  } catch (error) {
+    await usb.console.port.close();
     throw error;
   }
 }

@@ -63,7 +63,8 @@ export function writeKeys(root: string, keys: Keys): void {
   const ignore = join(dirname(path), ".gitignore");
   try {
     mkdirSync(dirname(path), { recursive: true, mode: 0o700 });
-    if (!existsSync(ignore) || !readFileSync(ignore, "utf8").includes(IGNORED)) appendFileSync(ignore, `\n${IGNORED}\n`);
+    if (!existsSync(ignore) || !readFileSync(ignore, "utf8").includes(IGNORED))
+      appendFileSync(ignore, `\n${IGNORED}\n`);
     writeFileSync(`${path}.new`, `${JSON.stringify(keys, null, 2)}\n`, { mode: 0o600 });
     renameSync(`${path}.new`, path);
   } catch (error) {

@@ -13,6 +13,10 @@ export function nodeNamed(config: Config, name: string): NodeConfig {
 
 export const isHandset = (node: NodeConfig): node is HandsetNode => node.role !== "gateway";
 
+/** What to put on this node. A gateway gets the gateway firmware, unless `app` names another. */
+export const appOf = (config: Config, name: string | undefined, app: string | undefined): string | undefined =>
+  name === undefined || isHandset(nodeNamed(config, name)) ? app : (app ?? "gateway");
+
 export const handsetNames = (config: Config): string[] =>
   Object.entries(nodesOf(config)).flatMap(([name, node]) => (isHandset(node) ? [name] : []));
 
@@ -28,7 +32,7 @@ export function nodeFiles(config: Config, name: string, keys: Keys): Record<stri
   if (!isHandset(node)) return {};
   const peers = Object.values(nodesOf(config))
     .filter(isHandset)
-    .filter((other) => other !== node && other.group === node.group);
+    .filter((other) => other.id !== node.id && other.group === node.group);
   return {
     [NODE_FILE]: Buffer.from([NODE_FILES_VERSION, node.id, ...peers.map((peer) => peer.id)]),
     [KEYS_FILE]: Buffer.concat([

@@ -1,8 +1,9 @@
 // Writes the module that firmware/settings.d.ts declares. Only numbers and checked pin names go into it.
-import type { Signal } from "../../boards/profile";
+
 import { builtinsOf } from "../../boards/espruino/builtins";
-import { thumbSha256 } from "../thumb-sha256";
+import type { Signal } from "../../boards/profile";
 import { ThrumError } from "../errors";
+import { thumbSha256 } from "../thumb-sha256";
 import { nrf24Settings } from "./nrf24";
 import type { Target } from "./target";
 import type { Config } from "./types";
@@ -38,9 +39,9 @@ export function openRadio() {
 
 function sha256Source({ profile }: Target): string {
   const isInFirmware = builtinsOf(profile).get("crypto")?.has("SHA256");
-  const call = isInFirmware ? "firmwareSha256()" : `thumbSha256("${thumbSha256().toString("base64")}")`;
-  return `import { firmwareSha256, thumbSha256 } from "../boards/espruino/sha256";
-export const sha256 = /* @__PURE__ */ ${call};`;
+  const routine = isInFirmware ? "" : `"${thumbSha256().toString("base64")}"`;
+  return `import { createSha256 } from "../boards/espruino/sha256-${isInFirmware ? "firmware" : "thumb"}";
+export const sha256 = /* @__PURE__ */ createSha256(${routine});`;
 }
 
 export function settingsModule(target: Target): string {

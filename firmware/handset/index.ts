@@ -1,7 +1,7 @@
+import { button, debounceMs, emergencyButton, motorDuty, motorPin } from "#settings";
 import { watchButton } from "../../drivers/button";
 import { after, type Bytes, bytes, cancel, type Timer } from "../../drivers/hal";
 import { createMotor } from "../../drivers/motor";
-import { button, debounceMs, emergencyButton, motorDuty, motorPin } from "#settings";
 import { startNode } from "../node";
 import { Message } from "./messages";
 import { createPlayer, EMERGENCY, NOT_HEARD, type Pattern } from "./patterns";

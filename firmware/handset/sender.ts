@@ -1,5 +1,5 @@
-import { after, type Bytes, bytes, cancel, now, type Timer } from "../../drivers/hal";
 import { batteryMode } from "#settings";
+import { after, type Bytes, bytes, cancel, now, type Timer } from "../../drivers/hal";
 import type { Connect } from "../link";
 import type { Key } from "../link/session";
 import { Message } from "./messages";

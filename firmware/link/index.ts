@@ -74,7 +74,8 @@ export function startLink(radio: Radio, id: number): Connect {
 
     return (message) => {
       sendSealed(message);
-      last = message;
+      // The owner asks again by itself.
+      if (peer !== OWNER) last = message;
       isAwaited = true;
     };
   };

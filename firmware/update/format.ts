@@ -33,9 +33,7 @@ export enum Slot {
 }
 
 export const BLANK_WORD = 0xffffffff;
-/** How finely a node says how much of an image it has. */
-export const PROGRESS_STEP = 256;
-/** The most of an image that one request may write. */
+/** The most of an image that one request writes, and the step in which a node reports how much it has. */
 export const BLOCK_BYTES = 1024;
 export const LONGEST_REPLY = 512;
 

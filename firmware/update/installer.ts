@@ -3,7 +3,7 @@ import { boardName, eraseFlashPage, firmwareVersion, inflate, runningSlot, sha25
 import { after, type Bytes, bytes, slice } from "../../drivers/hal";
 import { Size } from "../link/frame";
 import { numberAt, numberBytes } from "../numbers";
-import { Command, PROGRESS_STEP, Result, Slot, SOAK_MS, Step, Table } from "./format";
+import { BLOCK_BYTES, Command, Result, Slot, SOAK_MS, Step, Table } from "./format";
 import { areInPlace, isWritten, mark, numberIn, read, write } from "./slots";
 
 let running = 0;
@@ -37,8 +37,9 @@ function fits(imageBytes: number): boolean {
 
 export function status(): Bytes {
   let progress = 0;
-  while (fits(progress + PROGRESS_STEP) && isWritten(spare + Slot.Image + progress + PROGRESS_STEP - 4))
-    progress += PROGRESS_STEP;
+  const isReady = isWritten(spare + Slot.ReadyMark);
+  while (!isReady && fits(progress + BLOCK_BYTES) && isWritten(spare + Slot.Image + progress + BLOCK_BYTES - 4))
+    progress += BLOCK_BYTES;
   const headers = running === 0 ? " ".repeat(2 * Slot.Digest) : read(running, Slot.Digest) + read(spare, Slot.Digest);
   return `${bytes(obstacle()) + numberBytes(slotBytes) + numberBytes(progress) + headers + boardName()} ${firmwareVersion()}`;
 }

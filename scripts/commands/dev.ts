@@ -1,5 +1,5 @@
 import { type Build, resolveEntry } from "../../build";
-import { nodeFile } from "../../build/config/node-file";
+import { appOf } from "../../build/config/node-file";
 import { loadProject, type Project } from "../../build/config/project";
 import { messageOf, ThrumError } from "../../build/errors";
 import { Attended } from "../attended";
@@ -28,10 +28,10 @@ async function reload(attended: Attended, built: Build, project: Project, node: 
   }
 }
 
-export async function run(app: string | undefined, options: FlashOptions): Promise<void> {
+export async function run(named: string | undefined, options: FlashOptions): Promise<void> {
   const first = await loadProject();
+  const app = appOf(first.config, options.node, named);
   const entry = resolveEntry(app, first);
-  if (options.node !== undefined) nodeFile(first.config, options.node);
   const connect = (): ReturnType<typeof openSession> => openSession(first, options);
   const attended = new Attended(await connect(), connect, console.log);
   attended.ended.catch((error) => {

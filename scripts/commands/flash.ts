@@ -1,16 +1,16 @@
 import { resolveEntry } from "../../build";
-import { nodeFile } from "../../build/config/node-file";
+import { appOf } from "../../build/config/node-file";
 import { loadProject } from "../../build/config/project";
 import { buildForBoard, install } from "../install";
 import { openSession } from "../session";
 import { remark, report } from "../terminal";
 import type { FlashOptions, JsonOption } from "./options";
 
-export async function run(app: string | undefined, options: FlashOptions & JsonOption): Promise<void> {
+export async function run(named: string | undefined, options: FlashOptions & JsonOption): Promise<void> {
   const project = await loadProject();
+  const app = appOf(project.config, options.node, named);
   // Mistakes in the command are reported before the board is touched.
   resolveEntry(app, project);
-  if (options.node !== undefined) nodeFile(project.config, options.node);
 
   const session = await openSession(project, options);
   try {

@@ -2,6 +2,7 @@ import { randomBytes } from "node:crypto";
 import { existsSync } from "node:fs";
 import { basename, join, resolve } from "node:path";
 import { writeFile } from "../../build/artifacts";
+import { ensureKeys, KEYS_PATH } from "../../build/config/keys";
 import { CONFIG_FILE } from "../../build/config/project";
 import { profileNamed } from "../../build/config/target";
 import { ThrumError } from "../../build/errors";
@@ -29,7 +30,7 @@ export default {
   radio: "nrf24",
   // Only nodes with the same network hear each other.
   network: "${randomBytes(4).toString("hex")}",
-  nodes: { a: { id: 1 }, b: { id: 2 } },
+  nodes: { a: { id: 1 }, b: { id: 2 }, gateway: { role: "gateway" } },
   motor: { strength: 0.4, ratedVolts: 3, supplyVolts: 5 },
 } satisfies Config;
 `;
@@ -56,12 +57,13 @@ export function run(dir: string, options: JsonOption & { board: string }): void 
       scripts,
       devDependencies: { thrum: `file:${packageRoot}` },
     }),
-    ".gitignore": "node_modules/\ndist/\n.thrum/\n",
+    ".gitignore": "node_modules/\ndist/\n.thrum/\nkeys/\n",
   };
   const inTheWay = Object.keys(files).filter((file) => existsSync(join(root, file)));
   if (inTheWay.length > 0)
     throw new ThrumError(`${dir} already has ${inTheWay.join(", ")}. Nothing was written: choose another folder.`);
   for (const [file, text] of Object.entries(files)) writeFile(join(root, file), text);
+  ensureKeys(root, ["a", "b"]);
   writeEditorTypes(root, profile);
   const next = [
     "thrum sim              two handsets, with no hardware",
@@ -70,7 +72,7 @@ export function run(dir: string, options: JsonOption & { board: string }): void 
   ];
   report(
     options,
-    { root, files: Object.keys(files) },
-    `Made a project in ${dir}. In that folder, try:\n  ${next.join("\n  ")}`,
+    { root, files: [...Object.keys(files), KEYS_PATH] },
+    `Made a project in ${dir}. Back up ${KEYS_PATH}, which is secret and kept out of git. In that folder, try:\n  ${next.join("\n  ")}`,
   );
 }

@@ -3,11 +3,12 @@ import { loadProject } from "../../build/config/project";
 import { Attended } from "../attended";
 import { Prompt, Statements } from "../repl/prompt";
 import { Repl } from "../repl/repl";
-import { openSession } from "../session";
+import { openRemoteSession, openSession } from "../session";
 import { remark } from "../terminal";
 import type { PortOptions } from "./options";
 
 interface Options extends PortOptions {
+  node?: string;
   eval?: string;
   timeout: number;
 }
@@ -26,7 +27,8 @@ async function runPiped(repl: Repl): Promise<void> {
 export async function run(options: Options): Promise<void> {
   const project = await loadProject();
   const isInteractive = options.eval === undefined && process.stdin.isTTY && process.stdout.isTTY;
-  const connect = (): ReturnType<typeof openSession> => openSession(project, options);
+  const connect = (): ReturnType<typeof openSession> =>
+    options.node === undefined ? openSession(project, options) : openRemoteSession(project, options, options.node);
   const prompt = new Prompt();
   const attended = new Attended(await connect(), options.eval === undefined ? connect : undefined, prompt.show);
   const repl = new Repl(attended, project, prompt.show, isInteractive ? undefined : options.timeout * 1000);

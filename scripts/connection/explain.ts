@@ -2,6 +2,7 @@
 import { originalPositionFor, sourceContentFor, TraceMap } from "@jridgewell/trace-mapping";
 import type { BuildMap } from "../../build";
 import { describePosition, type SourcePosition } from "../../build/errors";
+import { SLOTS_FILE } from "../../firmware/update/format";
 import { buildIdOf } from "./loader";
 
 const PLACE = /([\w.]*):(\d+):(\d+)/;
@@ -42,8 +43,10 @@ export class Explainer {
 
   /** Where "file:line:column" on the board is in the source. The file's name says which build it is. */
   locate(onBoard: string): Place | undefined {
-    const [, file = "", line, column] = PLACE.exec(onBoard) ?? [];
-    const id = buildIdOf(file) ?? "";
+    const [, file = "", lineInFile, column] = PLACE.exec(onBoard) ?? [];
+    const id = this.buildIn(file) ?? "";
+    // The image in a slot is one line, wherever in the file that is.
+    const line = file === SLOTS_FILE ? 1 : lineInFile;
     const map = this.traces.has(id) ? undefined : this.mapOf(id);
     if (map) this.traces.set(id, new TraceMap(map));
     const trace = this.traces.get(id);
@@ -65,7 +68,7 @@ export class Explainer {
     if (isUnfinished) return this.frameSoFar ? [] : text.split("\n");
     if (frame) {
       this.linesToSkip = 4;
-      return this.explainFrame(frame.slice(1).join(":"), buildIdOf(frame[1] as string));
+      return this.explainFrame(frame.slice(1).join(":"), this.buildIn(frame[1] as string));
     }
     if (this.linesToSkip > 0) {
       this.linesToSkip = /^ *\^$/.test(line) ? 0 : this.linesToSkip - 1;
@@ -79,6 +82,10 @@ export class Explainer {
     return [`Fault: ${fault.text}${fault.at ? ` (${describePosition(fault.at)})` : ""}`];
   }
 
+  private buildIn(file: string): string | undefined {
+    return file === SLOTS_FILE ? this.build : buildIdOf(file);
+  }
+
   private explainFrame(onBoard: string, buildId: string | undefined): string[] {
     if (!buildId) return [];
     if (!this.mapOf(buildId)) return [`    at ${onBoard} (the map of build ${buildId} is not in dist/maps)`];
@@ -87,5 +94,8 @@ export class Explainer {
     return [`    at ${describePosition(place)}`, `        ${place.text}`];
   }
 }
+
+/** Whether the line means nothing without knowing which build the board runs. */
+export const dependsOnBuild = (line: string): boolean => FAULT.test(line) || line.includes(`${SLOTS_FILE}:`);
 
 export const isFault = (line: string): boolean => FAULT.test(line);

@@ -1,6 +1,6 @@
 import { ThrumError } from "../../build/errors";
 import { compress } from "../../build/espruino-tools";
-import { NODE_FILE } from "../../firmware/node-file";
+import { SLOTS_FILE } from "../../firmware/update/format";
 import { BoardError, type Console, quote, Unanswered } from "./console";
 import { crc32 } from "./crc32";
 import type { BoardInfo } from "./handshake";
@@ -23,10 +23,12 @@ import {
 export interface FlashJob {
   id: string;
   code: Buffer;
-  /** The contents of the node file, if the board is to get one. */
-  node?: Buffer | undefined;
-  onProgress?(sent: number, total: number): void;
-  onWarning?(message: string): void;
+  /** Small files that must change together with the program, such as the node's keys. */
+  files?: Record<string, Buffer> | undefined;
+  /** Set for the boot program. Any other has no use for the slots. */
+  keepsSlots?: boolean;
+  onProgress?: ((sent: number, total: number) => void) | undefined;
+  onWarning?: ((message: string) => void) | undefined;
 }
 
 interface Inventory {
@@ -35,11 +37,11 @@ interface Inventory {
   /** The size of each program, and of the files that decide what boots. */
   sizes: Record<string, number>;
   hasLoader: boolean;
-  hasNode: boolean;
+  changedFiles: Record<string, Buffer>;
   hasProgram: boolean;
 }
 
-const STORAGE = "require('Storage')";
+export const STORAGE = "require('Storage')";
 const SMALLEST_CHUNK = 64;
 const COMPACT_DEADLINE_MS = 20_000;
 /** A board that hears nothing for this long in mid-upload goes back to its old program. */
@@ -49,13 +51,13 @@ const MOST_ROUNDS = 3;
 
 class Mismatch extends ThrumError {}
 
-const spaceFor = (bytes: number): number => 32 + bytes + (-bytes & 3);
+export const spaceFor = (bytes: number): number => 32 + bytes + (-bytes & 3);
 const crcOf = (file: string): string => `E.CRC32(${STORAGE}.read(${quote(file)})||'')`;
 
 /** The old program may have left a watchdog running, which no reset turns off. */
-const KEEP_ALIVE = `E.kickWatchdog(),clearTimeout(),setTimeout(load,${ABANDONED_MS})`;
+export const KEEP_ALIVE = `E.kickWatchdog(),clearTimeout(),setTimeout(load,${ABANDONED_MS})`;
 
-async function takeInventory(console: Console, { id, code, node }: FlashJob): Promise<Inventory> {
+async function takeInventory(console: Console, { id, code, files = {} }: FlashJob): Promise<Inventory> {
   const whole = Buffer.concat([padded(code), Buffer.from(COMMIT_MARK)]);
   // A job that was whole has run again at the reset. One that was not would print an error at every boot.
   const starts = await demand<Array<string | null>>(
@@ -66,26 +68,26 @@ async function takeInventory(console: Console, { id, code, node }: FlashJob): Pr
     console,
     EARLY_BOOT_FILES.filter((_file, index) => isJob(starts[index] ?? "")),
   );
-  const [stats, sizes, loader, nodeCrc, program] = await console.request<
-    [Inventory, Array<[string, number]>, number, number, number]
+  const [stats, sizes, loader, program, ...fileCrcs] = await console.request<
+    [Inventory, Array<[string, number]>, number, number, ...number[]]
   >(
     `([${STORAGE}.getStats(),${STORAGE}.list().filter(f=>f[0]=='.'||f.startsWith('thrum.')).map(f=>[f,(${STORAGE}.read(f)||'').length]),` +
-      `${[LOADER_FILE, NODE_FILE, programFile(id)].map(crcOf)}])`,
+      `${[LOADER_FILE, programFile(id), ...Object.keys(files)].map(crcOf)}])`,
   );
-  const hasNode = !node || nodeCrc === crc32(node);
+  const changed = Object.entries(files).filter(([, contents], index) => fileCrcs[index] !== crc32(contents));
   return {
     ...stats,
     sizes: Object.fromEntries(sizes),
     hasLoader: loader === crc32(LOADER),
-    hasNode,
+    changedFiles: Object.fromEntries(changed),
     hasProgram: program === crc32(whole),
   };
 }
 
-const erase = (console: Console, files: string[]): Promise<unknown> =>
+export const erase = (console: Console, files: string[]): Promise<unknown> =>
   files.length > 0 ? console.request(`[${files.map(quote)}].forEach(f=>${STORAGE}.erase(f))`) : Promise.resolve();
 
-const compact = (console: Console): Promise<unknown> =>
+export const compact = (console: Console): Promise<unknown> =>
   console.request(`(${STORAGE}.compact(),void(${KEEP_ALIVE}))`, { timeoutMs: COMPACT_DEADLINE_MS });
 
 /** Frees enough for the new files, and keeps the old program if it can. */
@@ -95,7 +97,9 @@ async function makeRoom(console: Console, job: FlashJob, inventory: Inventory, n
   const total = (files: string[]): number => files.reduce((sum, each) => sum + spaceFor(sizes[each] ?? 0), 0);
   const leftOver = !hasProgram && file in sizes ? [file] : [];
   const isOld = (each: string): boolean =>
-    buildIdOf(each) ? each !== file : RIVAL_FILES.includes(each) || (each === LOADER_FILE && !hasLoader);
+    buildIdOf(each)
+      ? each !== file
+      : RIVAL_FILES.includes(each) || each === SLOTS_FILE || (each === LOADER_FILE && !hasLoader);
   const old = Object.keys(sizes).filter(isOld);
   // The firmware wants a little more free than it will use.
   const roomBeside = freeBytes + trashBytes + total(leftOver) - 64;
@@ -131,39 +135,60 @@ function chunkSource(chunk: Buffer): string {
   return `E.toString(require('heatshrink').decompress(atob('${packed.toString("base64")}')))`;
 }
 
-async function upload(console: Console, job: FlashJob, board: BoardInfo): Promise<void> {
-  const file = quote(programFile(job.id));
-  const code = padded(job.code);
-  const size = code.length + COMMIT_MARK.length;
-  // Writing a part twice throws, or at offset 0 wipes the file, so a part that is already there is left alone.
-  const writeAt = (offset: number, source: string): string =>
-    `(${KEEP_ALIVE},(d=>${STORAGE}.read(${file},${offset},d.length)==d||${STORAGE}.write(${file},d,${offset},${size}))(${source}))`;
+/** A place in a file. `size` makes the file, if it is not there. */
+interface Destination {
+  file: string;
+  start: number;
+  size: number;
+}
 
+/** Writing a part twice throws, or at offset 0 wipes the file, so a part that is already there is left alone. */
+function writeSource({ file, start, size }: Destination, offset: number, source: string): string {
+  const [name, at] = [quote(file), start + offset];
+  return `(${KEEP_ALIVE},(d=>${STORAGE}.read(${name},${at},d.length)==d||${STORAGE}.write(${name},d,${at},${size}))(${source}))`;
+}
+
+export async function writeInChunks(
+  console: Console,
+  board: BoardInfo,
+  to: Destination,
+  code: Buffer,
+  onProgress: FlashJob["onProgress"],
+): Promise<void> {
   const { variables } = board.profile;
   let chunkBytes = variables === 0 || variables > 8000 ? 4096 : 1024;
   let tried = 0;
-  job.onProgress?.(0, code.length);
+  onProgress?.(0, code.length);
   for (let sent = 0; sent < code.length; ) {
     const chunk = code.subarray(sent, sent + chunkBytes);
     // A longer try at this offset may have been written though its reply was lost. Its extent is then known here.
     const written =
       tried > 0 &&
-      (await console.request<number>(`E.CRC32(${STORAGE}.read(${file},${sent},${tried})||'')`)) ===
+      (await console.request<number>(`E.CRC32(${STORAGE}.read(${quote(to.file)},${to.start + sent},${tried})||'')`)) ===
         crc32(code.subarray(sent, sent + tried));
     try {
       if (!written)
-        await console.request(writeAt(sent, chunkSource(chunk)), chunkBytes > SMALLEST_CHUNK ? { tries: 2 } : {});
+        await console.request(
+          writeSource(to, sent, chunkSource(chunk)),
+          chunkBytes > SMALLEST_CHUNK ? { tries: 2 } : {},
+        );
       sent += written ? tried : chunk.length;
       tried = 0;
-      job.onProgress?.(sent, code.length);
+      onProgress?.(sent, code.length);
     } catch (error) {
       if (!(error instanceof Unanswered) || chunkBytes <= SMALLEST_CHUNK) throw error;
       tried = chunk.length;
       chunkBytes /= 2;
     }
   }
-  const isSound = `E.CRC32(${STORAGE}.read(${file},0,${code.length}))==${crc32(code)}`;
-  if (!(await console.request(`${isSound}&&${writeAt(code.length, quote(COMMIT_MARK))}`))) {
+}
+
+async function upload(console: Console, job: FlashJob, board: BoardInfo): Promise<void> {
+  const code = padded(job.code);
+  const to = { file: programFile(job.id), start: 0, size: code.length + COMMIT_MARK.length };
+  await writeInChunks(console, board, to, code, job.onProgress);
+  const isSound = `E.CRC32(${STORAGE}.read(${quote(to.file)},0,${code.length}))==${crc32(code)}`;
+  if (!(await console.request(`${isSound}&&${writeSource(to, code.length, quote(COMMIT_MARK))}`))) {
     throw new Mismatch(
       "The program on the board does not match its checksum, so it was not started. Flash again; if that fails too, the board's flash may be worn out.",
     );
@@ -191,25 +216,27 @@ async function replaceFiles(console: Console, { sizes }: Inventory, replacements
   );
 }
 
-async function store(console: Console, board: BoardInfo, job: FlashJob): Promise<boolean> {
+async function storeOnce(console: Console, board: BoardInfo, job: FlashJob): Promise<boolean> {
   const inventory = await takeInventory(console, job);
-  const { hasLoader, hasNode, hasProgram, sizes } = inventory;
+  const { hasLoader, changedFiles, hasProgram, sizes } = inventory;
   const replacements: Replacements = {
     loader: !hasLoader || RIVAL_FILES.some((each) => each in sizes),
-    node: hasNode ? undefined : job.node,
+    files: changedFiles,
   };
-  const replaces = replacements.loader || replacements.node !== undefined;
+  const replaces = replacements.loader || Object.keys(changedFiles).length > 0;
   const needed =
     (hasProgram ? 0 : spaceFor(job.code.length + COMMIT_MARK.length)) +
     (replacements.loader ? spaceFor(LOADER.length) : 0) +
-    (replacements.node ? spaceFor(replacements.node.length) : 0) +
+    Object.values(changedFiles).reduce((sum, { length }) => sum + spaceFor(length), 0) +
     (replaces ? spaceFor(replaceJob(replacements, ".boot0").length) : 0);
   if (needed > 0) await makeRoom(console, job, inventory, needed);
   if (!hasProgram) await erasingOnFailure(console, programFile(job.id), upload(console, job, board));
   if (replaces) await replaceFiles(console, inventory, replacements);
   await erase(
     console,
-    Object.keys(sizes).filter((each) => buildIdOf(each) && each !== programFile(job.id)),
+    Object.keys(sizes).filter((each) =>
+      each === SLOTS_FILE ? !job.keepsSlots : buildIdOf(each) && each !== programFile(job.id),
+    ),
   );
   return !hasProgram;
 }
@@ -217,9 +244,14 @@ async function store(console: Console, board: BoardInfo, job: FlashJob): Promise
 /** Puts the program in Storage, verified and ready to boot, with the board stopped. Gives whether it had to be sent. */
 export async function flash(console: Console, board: BoardInfo, job: FlashJob): Promise<boolean> {
   await demand(console, "void reset()");
+  return store(console, board, job);
+}
+
+/** The same, for a board that has been reset already. */
+export async function store(console: Console, board: BoardInfo, job: FlashJob): Promise<boolean> {
   for (let round = 1; ; round++) {
     try {
-      return await store(console, board, job);
+      return await storeOnce(console, board, job);
     } catch (error) {
       if (!isBadWrite(error) || round === MOST_ROUNDS) throw error;
       // A compaction that lost power leaves old bytes in free space. Another, over the failed file, erases them.

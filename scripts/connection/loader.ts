@@ -1,6 +1,5 @@
 // How a program lies in Storage, and the boot code that finds it. docs/flashing.md describes both.
 import { RUNNING_BUILD } from "../../build/board-names";
-import { NODE_FILE } from "../../firmware/node-file";
 import { quote } from "./console";
 
 const PREFIX = "thrum.1.";
@@ -36,16 +35,16 @@ export const isJob = (start: string): boolean =>
 
 export interface Replacements {
   loader: boolean;
-  node: Buffer | undefined;
+  files: Record<string, Buffer>;
 }
 
 /**
  * Replacing a file is not atomic, so the job is first saved under an early boot file. If the power fails midway,
  * the next boot finishes it. A half-written job is a syntax error, and does nothing.
  */
-export function replaceJob({ loader, node }: Replacements, jobFile: string | undefined): string {
+export function replaceJob({ loader, files }: Replacements, jobFile: string | undefined): string {
   const steps = [
-    ...(node ? [`s.write('${NODE_FILE}',${quote(node.toString("latin1"))})`] : []),
+    ...Object.entries(files).map(([file, bytes]) => `s.write(${quote(file)},atob('${bytes.toString("base64")}'))`),
     ...(loader
       ? [`s.write('${LOADER_FILE}',${quote(LOADER)})`, ...RIVAL_FILES.map((file) => `s.erase('${file}')`)]
       : []),

@@ -14,7 +14,7 @@ export interface Port {
 }
 
 export class Disconnected extends ThrumError {
-  constructor(port: string) {
-    super(`The connection to ${port} was lost. Check the cable and the board's power, then try again.`);
+  constructor(port: string, remedy = "Check the cable and the board's power, then try again.") {
+    super(`The connection to ${port} was lost. ${remedy}`);
   }
 }

@@ -17,6 +17,8 @@ const LONGEST_INPUT = 16384;
 const FIRST_CHECK_MS = 1000;
 const QUICK_MS = 200;
 const LISTEN_MS = 50;
+/** Lets the reply get through before the radio stops. */
+const RADIO_RESTART_MS = 500;
 
 export function checkLength(input: string): void {
   if (input.length > LONGEST_INPUT)
@@ -148,6 +150,8 @@ export class Repl {
   }
 
   private async addBreakpoint(spec: string): Promise<string> {
+    if (this.attended.session.isOverRadio)
+      throw new ThrumError("A node that is stopped cannot run its radio, so breakpoints need USB.");
     return spec
       ? this.debugging.setBreakpoint(spec, true)
       : [...this.debugging.breakpoints.keys()].join("\n") || "There are no breakpoints.";
@@ -157,7 +161,12 @@ export class Repl {
     return (await this.debugging.resume(command)) ? this.debugging.whereabouts : "Running.";
   }
 
-  private async restart({ console, explainer }: Session): Promise<string> {
+  private async restart({ console, explainer, isOverRadio }: Session): Promise<string> {
+    if (isOverRadio) {
+      await console.request(`void setTimeout(load,${RADIO_RESTART_MS})`);
+      await console.listen(2 * RADIO_RESTART_MS);
+      return "Restarted.";
+    }
     const { onLine } = console;
     console.onLine = (): void => {};
     try {

@@ -1,5 +1,8 @@
+import { createHash } from "node:crypto";
 import { type Build, build } from "../../build";
 import { keepMap } from "../../build/artifacts";
+import type { Keys } from "../../build/config/keys";
+import { handsetNames, isHandset, nodeNamed } from "../../build/config/node-file";
 import { nodesOf, type Project } from "../../build/config/project";
 import { resolveTarget } from "../../build/config/target";
 import { ThrumError } from "../../build/errors";
@@ -9,7 +12,7 @@ import type { BuildOptions, JsonOption } from "../commands/options";
 import { Console } from "../connection/console";
 import { Explainer } from "../connection/explain";
 import { handshake } from "../connection/handshake";
-import { install } from "../install";
+import { install, projectKeys } from "../install";
 import { asText, remark } from "../terminal";
 
 export interface SimOptions extends BuildOptions, JsonOption {
@@ -22,13 +25,28 @@ export interface SimOptions extends BuildOptions, JsonOption {
   serve?: boolean;
 }
 
+/** Keys for a run that leaves nothing on the disk. They exist only in simulated boards, and repeat from run to run. */
+export function simulatedKeys({ config }: Project): Keys {
+  const keyFor = (name: string): string => createHash("sha256").update(name).digest("hex");
+  return {
+    version: 1,
+    group: keyFor(""),
+    update: Object.fromEntries(handsetNames(config).map((name) => [name, keyFor(name)])),
+  };
+}
+
 /** Switches a node on, and flashes it through its console just as `thrum flash` would. Gives what it printed. */
-export async function flashNode(node: SimNode, built: Build, project: Project): Promise<string[]> {
+export async function flashNode(
+  node: SimNode,
+  built: Build,
+  project: Project,
+  keys: Keys = simulatedKeys(project),
+): Promise<string[]> {
   node.powerOn();
   const console = new Console(node.openPort());
   try {
     const session = { console, board: await handshake(console), explainer: new Explainer(() => built.map) };
-    return (await install(session, built, project, node.name)).output;
+    return (await install(session, built, project, node.name, keys)).output;
   } finally {
     await console.port.close();
   }
@@ -76,26 +94,36 @@ export async function setUpNodes(
   options: SimOptions,
 ): Promise<Consoles> {
   const { config } = project;
-  const names = Object.keys(nodesOf(config));
+  // A gateway does nothing without a host, so it runs only when its console is served.
+  const names = options.serve ? Object.keys(nodesOf(config)) : handsetNames(config);
   if (names.length === 0) throw new ThrumError("The config has no nodes to simulate.");
   const boards = (options.board ?? (options.engine === "rp2040" ? "rp2040" : (config.board ?? "pico"))).split(",");
   if (boards.length > names.length)
     throw new ThrumError(`--board names ${boards.length} boards, but there are only ${names.length} nodes.`);
-  const byBoard = new Map<string, Build>();
+  const byKind = new Map<string, Build>();
   const builds = new Map<SimNode, Build>();
   for (const [index, name] of names.entries()) {
     const board = boards[Math.min(index, boards.length - 1)] as string;
     const target = resolveTarget(config, { board, radio: options.radio });
     const node = simulation.add(name, target);
+    const isGateway = !isHandset(nodeNamed(config, name));
+    const kind = `${board} ${isGateway}`;
     const built =
-      byBoard.get(board) ??
-      (await build({ app, project, target, debug: options.debug, pretokenise: options.pretokenise }));
-    byBoard.set(board, built);
+      byKind.get(kind) ??
+      (await build({
+        app: isGateway ? "gateway" : app,
+        project,
+        target,
+        debug: options.debug,
+        pretokenise: options.pretokenise,
+      }));
+    byKind.set(kind, built);
     builds.set(node, built);
     if (options.serve) keepMap(project.root, built);
   }
+  const keys = options.serve ? projectKeys(project) : simulatedKeys(project);
   for (const [node, built] of builds) {
-    for (const line of await flashNode(node, built, project)) remark(`${node.name}: ${line}`);
+    for (const line of await flashNode(node, built, project, keys)) remark(`${node.name}: ${line}`);
   }
   return new Consoles(builds, options.engine === "rp2040");
 }

@@ -1,11 +1,16 @@
+import { builtinsOf } from "../../boards/espruino/builtins";
 import { messageOf } from "../../build/errors";
 import { compress, decompress } from "../../build/espruino-tools";
 import { PAGE, PowerCut, SECTOR } from "../flash";
+import { timedSha256 } from "./api-native";
 import { COST } from "./costs";
 import { Halt } from "./cpu";
 import { type Machine, toBytes } from "./machine";
 import type { BoardValue } from "./realm";
 import { Storage, type StorageFlash } from "./storage";
+
+/** Shorter code that a file happens to contain is taken to have been typed. */
+const SHORTEST_PART = 8;
 
 /** The board's flash, with the processor held up for as long as it is busy. */
 function timedFlash({ cpu, parts: { flash } }: Machine): StorageFlash {
@@ -51,8 +56,9 @@ function storageModule(machine: Machine): BoardValue {
   const { realm } = machine;
   const storage = timedStorage(machine);
   const text = (name: string): string | undefined => storage.read(name)?.toString("latin1");
-  realm.fileOf = (source) =>
-    storage.list().find((name) => storage.read(name)?.length === source.length && text(name) === source);
+  const isIn = (source: string, name: string): boolean =>
+    text(name) === source || (source.length > SHORTEST_PART && text(name)?.includes(source) === true);
+  realm.fileOf = (source) => storage.list().find((name) => isIn(source, name));
 
   function write(name: string, data: BoardValue, offset = 0, size = 0): boolean {
     const isJson = typeof data === "object" && !("length" in data) && !("byteLength" in data);
@@ -68,7 +74,7 @@ function storageModule(machine: Machine): BoardValue {
     write,
     writeJSON: (name: string, value: unknown): boolean => write(name, JSON.stringify(value)),
     read: (name: string, offset = 0, length = 0): string | undefined =>
-      text(name)?.slice(offset, length ? offset + length : undefined),
+      storage.read(name)?.toString("latin1", offset, length ? offset + length : undefined),
     readJSON: (name: string): unknown => text(name) && realm.global.JSON.parse(text(name)),
     readArrayBuffer: (name: string): unknown => text(name) && new realm.global.Uint8Array(storage.read(name)).buffer,
     list: (pattern?: BoardValue): string[] =>
@@ -87,6 +93,9 @@ export function installModules(machine: Machine): void {
   const modules: Record<string, BoardValue> = {
     Storage: storageModule(machine),
     Flash: flashModule(machine),
+    ...(builtinsOf(parts.profile).get("crypto")?.has("SHA256") && {
+      crypto: { SHA256: (data: BoardValue) => asBuffer(timedSha256(machine, toBytes(data))) },
+    }),
     heatshrink: {
       compress: (data: BoardValue) => asBuffer(compress(toBytes(data))),
       decompress: (data: BoardValue) => asBuffer(decompress(toBytes(data))),

@@ -1,6 +1,7 @@
 import { storageBytes } from "../../boards/profile";
 import { OLDEST_FIRMWARE } from "../../build/config/target";
 import { crc32 } from "../../scripts/connection/crc32";
+import { nativeCode } from "./api-native";
 import { COST } from "./costs";
 import { type Machine, toBytes, toCallback } from "./machine";
 import type { BoardValue } from "./realm";
@@ -49,8 +50,6 @@ export function installSystem(machine: Machine): void {
   const print = (...values: unknown[]): void =>
     machine.print(`${values.map((value) => (typeof value === "string" ? value : show(value))).join(" ")}\n`);
   const text = (...data: BoardValue[]): string => toBytes(data).toString("latin1");
-  const addresses = new WeakMap<object, number>();
-  let addressCount = 0;
   const env = {
     VERSION: OLDEST_FIRMWARE,
     GIT_COMMIT: "vm",
@@ -93,10 +92,7 @@ export function installSystem(machine: Machine): void {
       kickWatchdog: (): void => watchdog.kick(),
       setBootCode: (code: string): void =>
         code ? global.require("Storage").write(".bootcde", code) : global.require("Storage").erase(".bootcde"),
-      getAddressOf(value: object): number {
-        if (!addresses.has(value)) addresses.set(value, ++addressCount);
-        return addresses.get(value) as number;
-      },
+      ...nativeCode(machine),
     }),
   });
 }

@@ -19,5 +19,6 @@ export const COST = {
   /** Of a link in a promise chain. */
   promiseJob: 550,
   consoleCharacter: 10,
+  sha256Block: 95,
   storageWrite: 600,
 };

@@ -1,0 +1,144 @@
+// Flashing by USB a program that can be updated over the air: it goes in one of two slots, behind a boot program.
+import { storageBytes } from "../../boards/profile";
+import type { Build } from "../../build";
+import { ThrumError } from "../../build/errors";
+import { SLOTS_FILE, SLOTS_VERSION, Slot, Table } from "../../firmware/update/format";
+import { numberBytes } from "../radio/owner-session";
+import { pagesFor, parseSlot, slotCapacity, slotHeader } from "../update/image";
+import { type Layout, planLayout } from "../update/layout";
+import { type Console, quote } from "./console";
+import { crc32 } from "./crc32";
+import { compact, erase, type FlashJob, flash, KEEP_ALIVE, STORAGE, spaceFor, store, writeInChunks } from "./flash";
+import type { BoardInfo } from "./handshake";
+import { demand } from "./interrupt";
+import { buildIdOf, LOADER_FILE, padded } from "./loader";
+
+/** The loader, the boot program, the node's files and the job that writes them, twice over for a later change. */
+const SMALL_FILES_BYTES = 3600;
+const FILE = quote(SLOTS_FILE);
+const FLASH = "require('Flash')";
+
+interface Usage {
+  freeBytes: number;
+  trashBytes: number;
+  fileBytes: number;
+  /** Of the files that this flash replaces. */
+  replacedBytes: number;
+  hasProgram: boolean;
+}
+
+const tableOf = ({ address, firstSlot, slotBytes }: Layout): Buffer =>
+  Buffer.concat([SLOTS_VERSION, address, firstSlot, slotBytes].map(numberBytes));
+
+async function readBytes(console: Console, expression: string): Promise<Buffer> {
+  return Buffer.from(await console.request<string>(`btoa(${expression}||'')`), "base64");
+}
+
+/** The board's slots, if they are where they were made. */
+async function findLayout(console: Console, { profile }: BoardInfo): Promise<Layout | undefined> {
+  const table = await readBytes(console, `${STORAGE}.read(${FILE},0,${Table.End})`);
+  if (table.length < Table.End || table.readUInt32BE(Table.Version) !== SLOTS_VERSION) return undefined;
+  const [address = 0, firstSlot = 0, slotBytes = 0] = [Table.Address, Table.FirstSlot, Table.SlotBytes].map((at) =>
+    table.readUInt32BE(at),
+  );
+  const offset = address - profile.storage.address;
+  if (offset < 0 || offset + firstSlot + 2 * slotBytes > storageBytes(profile)) return undefined;
+  const isInPlace = table.equals(await readBytes(console, `E.toString(${FLASH}.read(${Table.End},${address}))`));
+  return isInPlace ? { address, firstSlot, slotBytes, fileBytes: 0 } : undefined;
+}
+
+async function measure(console: Console): Promise<Usage> {
+  const [stats, sizes] = await console.request<[Usage, Array<[string, number]>]>(
+    `[${STORAGE}.getStats(),${STORAGE}.list().filter(f=>f=='${LOADER_FILE}'||f.startsWith('thrum.')).map(f=>[f,(${STORAGE}.read(f)||'').length])]`,
+  );
+  const replacedBytes = sizes.reduce((sum, [, size]) => sum + spaceFor(size), 0);
+  return { ...stats, replacedBytes, hasProgram: sizes.some(([file]) => file === LOADER_FILE || buildIdOf(file)) };
+}
+
+async function create(console: Console, board: BoardInfo, layout: Layout): Promise<Layout> {
+  const table = quote(tableOf(layout).toString("latin1"));
+  await console.request(
+    `${STORAGE}.read(${FILE},0,${Table.End})==${table}||${STORAGE}.write(${FILE},${table},0,${layout.fileBytes})`,
+  );
+  if (await findLayout(console, board)) return layout;
+  await erase(console, [SLOTS_FILE]);
+  throw new ThrumError(
+    "The board put the slots for updates somewhere unexpected. Flash again, or set `ota: false` in the config.",
+  );
+}
+
+/** Leaves the image that runs now alone until the new one is whole. Gives whether the image had to be sent. */
+async function fill(console: Console, board: BoardInfo, layout: Layout, job: FlashJob): Promise<boolean> {
+  const slots = [];
+  for (const offset of [layout.firstSlot, layout.firstSlot + layout.slotBytes]) {
+    const state = parseSlot(await readBytes(console, `${STORAGE}.read(${FILE},${offset},${Slot.Digest})`));
+    const crc = `E.CRC32(${STORAGE}.read(${FILE},${offset + Slot.Version},${Slot.Image - Slot.Version + state.size}))`;
+    const mayRun = state.isReady && state.isConfirmed && state.size <= slotCapacity(layout.slotBytes);
+    const isGood = mayRun && (await console.request(crc)) === state.crc;
+    slots.push({ ...state, offset, rank: isGood ? state.version : 0 });
+  }
+  const [best, spare] = slots.sort((a, b) => b.rank - a.rank) as [(typeof slots)[0], (typeof slots)[0]];
+  const isPending = spare.isReady && !spare.isTried && !spare.isConfirmed;
+  if (best.rank > 0 && best.buildId === job.id && !isPending) return false;
+
+  const { offset } = spare;
+  const header = slotHeader(job, best.rank + 1).subarray(Slot.Crc);
+  const body = Buffer.concat([header, padded(job.code)]);
+  for (const page of pagesFor(padded(job.code).length, board.profile.storage.pageBytes))
+    await console.request(`void(${KEEP_ALIVE},${FLASH}.erasePage(${layout.address + offset + page}))`);
+  await writeInChunks(console, board, { file: SLOTS_FILE, start: offset + Slot.Crc, size: 0 }, body, job.onProgress);
+  // Confirmed before it is ready, since the owner is at the cable and needs no trial.
+  const marks = [Slot.ConfirmedMark, Slot.ReadyMark].map(
+    (mark) => `${FLASH}.write([0,0,0,0],${layout.address + offset + mark})`,
+  );
+  const isSound = `E.CRC32(${STORAGE}.read(${FILE},${offset + Slot.Crc},${body.length}))==${crc32(body)}`;
+  if (await console.request(`${isSound}&&(${marks},true)`)) return true;
+  throw new ThrumError(
+    "The program on the board does not match its checksum, so it was not started. Flash again; if that fails too, the board's flash may be worn out.",
+  );
+}
+
+/** Puts the program in a slot, or else in a plain file with a warning. Gives whether it had to be sent. */
+export async function flashIntoSlots(
+  console: Console,
+  board: BoardInfo,
+  job: FlashJob,
+  boot: Pick<Build, "id" | "code">,
+): Promise<boolean> {
+  const { profile } = board;
+  const bootJob = { ...boot, files: job.files, keepsSlots: true };
+  const planAt = (usedBytes: number, spareBytes: number): Layout | undefined =>
+    planLayout(profile, usedBytes, spareBytes, job.code.length);
+  await demand(console, "void reset()");
+  await demand(console, `void(${KEEP_ALIVE})`);
+
+  let layout = await findLayout(console, board);
+  const before = await measure(console);
+  if (layout && slotCapacity(layout.slotBytes) < job.code.length) layout = undefined;
+  if (!layout && !planAt(before.fileBytes - before.replacedBytes + SMALL_FILES_BYTES, 0)) {
+    job.onWarning?.(
+      "This board's flash has no room for two slots that can be erased apart, so it cannot be updated over the air.",
+    );
+    return flash(console, board, job);
+  }
+  // First in Storage, where no compaction moves them, and with the old program kept until the new one is whole.
+  const hasOldSlots = await console.request(`!!${STORAGE}.read(${FILE},0,1)`);
+  const early = layout || hasOldSlots ? undefined : planAt(storageBytes(profile) - before.freeBytes, SMALL_FILES_BYTES);
+  if (early) layout = await create(console, board, early);
+  if (layout) {
+    const wasSent = await fill(console, board, layout, job);
+    await store(console, board, { ...bootJob, onWarning: job.onWarning });
+    if (await findLayout(console, board)) return wasSent;
+  } else if (before.hasProgram) {
+    job.onWarning?.(
+      "There is no room for two programs, so the old one goes first. If the upload is cut short, flash again.",
+    );
+  }
+
+  await erase(console, [SLOTS_FILE]);
+  await store(console, board, bootJob);
+  await compact(console);
+  const usedBytes = storageBytes(profile) - (await measure(console)).freeBytes;
+  const late = planAt(usedBytes, SMALL_FILES_BYTES) ?? planAt(usedBytes, 0);
+  return late ? fill(console, board, await create(console, board, late), job) : flash(console, board, job);
+}

@@ -8,7 +8,7 @@ async function compile(target: Target): Promise<Pick<Build, "id" | "code">> {
   const app = inPackage("boards/espruino/boot.ts");
   const built = await build({ app, project: { root: packageRoot, config: {} }, target });
   // Outside every function, so that the image does not keep the boot program's variables alive.
-  const code = Buffer.concat([built.code, Buffer.from(";eval(thrumImage)")]);
+  const code = Buffer.concat([built.code, Buffer.from(";eval(thrumImage);delete global.thrumImage")]);
   return { id: buildId(code), code };
 }
 

@@ -1,1 +1,1 @@
-export { button, debounceMs, motorDuty, motorPin, openRadio } from "#settings";
+export { openRadio } from "#settings";

@@ -7,11 +7,13 @@ import type { Radio } from "../drivers/radio";
 /** The configured radio, not yet started. Call it once. */
 export function openRadio(): Radio;
 
-export const button: ButtonWiring;
-export const emergencyButton: ButtonWiring | undefined;
+// These are functions so that what they give can be freed.
+export function button(): ButtonWiring;
+export function emergencyButton(): ButtonWiring;
+export const hasEmergencyButton: boolean;
 export const debounceMs: number;
 
-export const motorPin: Pin;
+export function motorPin(): Pin;
 /** The configured strength, capped so that the motor gets no more than its rated voltage. */
 export const motorDuty: number;
 
@@ -20,6 +22,7 @@ export const isUpdatable: boolean;
 
 // The rest comes from the board's folder in boards/.
 
+/** The digest may share its bytes with the next one, so use it before calling again. */
 export const sha256: (data: Bytes) => Bytes;
 /** Text with at least 64 bits that nobody can predict. */
 export function entropy(): Bytes;
@@ -33,8 +36,8 @@ export function inflate(packed: Bytes): Bytes;
 /** The offset in the slots file of the slot that was booted, or 0 if this program is not in one. */
 export function runningSlot(): number;
 export function readPart(file: string, offset: number, length: number): Bytes;
-export function readFlash(address: number, length: number): Bytes;
-export function writeFlash(address: number, data: Bytes): void;
+export function readFlash(length: number, address: number): Bytes;
+export function writeFlash(data: Bytes, address: number): void;
 export function eraseFlashPage(address: number): void;
 /** Prints a line on the console: the prefix, and then the data in base64. */
 export function printBytes(prefix: string, data: Bytes): void;

@@ -12,8 +12,10 @@ export const ENGINES = ["vm", "rp2040"];
 /** Longer than any gap in a pattern, and than a handset takes to give up or to end a lease. */
 const QUIET_MS = 700;
 
+const makeVmBoard = (parts: BoardParts): Board => new VmBoard(parts);
+
 async function loadEngine(engine: string): Promise<(parts: BoardParts) => Board> {
-  if (engine === "vm") return (parts) => new VmBoard(parts);
+  if (engine === "vm") return makeVmBoard;
   if (engine !== "rp2040") throw new ThrumError(`There is no engine "${engine}". ${suggest(engine, ENGINES)}`);
   const [{ Rp2040Board }, { loadImages }] = await Promise.all([import("./rp2040"), import("./rp2040/images")]);
   const images = loadImages();
@@ -47,15 +49,15 @@ export class Simulation {
     return new Simulation(await loadEngine(engine), seed);
   }
 
-  /** Adds a node that is still switched off. */
-  add(name: string, target: Target): SimNode {
+  /** Adds a node that is still switched off. One that is only there for company is quicker on the vm engine. */
+  add(name: string, target: Target, isOnVm = false): SimNode {
     const node = new SimNode(
       name,
       target,
       this.clock,
       this.air,
       seededRandom(this.seed, `node ${name}`),
-      this.makeBoard,
+      isOnVm ? makeVmBoard : this.makeBoard,
     );
     this.nodes.push(node);
     return node;

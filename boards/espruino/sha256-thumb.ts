@@ -9,7 +9,6 @@ export function createSha256(routine: string): (data: Bytes) => Bytes {
     // Only text that is in one piece has an address. Text in flash is, and may be too long to copy.
     const whole = addressOf(data, true) ? data : E.toFlatString(data);
     hash(addressOf(whole, true), data.length, addressOf(digest, true));
-    // The firmware's text shares its bytes with the array, so a copy is taken.
-    return E.toString(digest).substring(0, 32);
+    return E.toString(digest);
   };
 }

@@ -1,4 +1,5 @@
-// What the link and the updater need of Espruino; firmware/settings.d.ts has the contract.
+// What the link and the updater need of Espruino; firmware/settings.d.ts has the contract. Like the HAL's,
+// these functions are written out where they are called.
 import type { Bytes } from "../../drivers/platform";
 
 export function entropy(): Bytes {
@@ -33,11 +34,11 @@ export function readPart(file: string, offset: number, length: number): Bytes {
   return require("Storage").read(file, offset, length) ?? "";
 }
 
-export function readFlash(address: number, length: number): Bytes {
+export function readFlash(length: number, address: number): Bytes {
   return E.toString(require("Flash").read(length, address));
 }
 
-export function writeFlash(address: number, data: Bytes): void {
+export function writeFlash(data: Bytes, address: number): void {
   require("Flash").write(data, address);
 }
 

@@ -48,18 +48,17 @@ export function settingsModule(target: Target): string {
   const { wiring, config } = target;
   const button = (signal: Signal): string => {
     const pin = wiring.pins[signal];
-    return pin
-      ? `/* @__PURE__ */ (() => ({ pin: ${pin}, pressedLevel: ${pressedLevel(target, pin)} }))()`
-      : "undefined";
+    return pin ? `{ pin: ${pin}, pressedLevel: ${pressedLevel(target, pin)} }` : "undefined";
   };
   return `import { bytes } from "../drivers/hal";
 export * from "../boards/espruino/system";
 ${sha256Source(target)}
 ${radioSource(target)}
-export const button = ${button("button")};
-export const emergencyButton = ${button("emergencyButton")};
+export function button() { return ${button("button")}; }
+export function emergencyButton() { return ${button("emergencyButton")}; }
+export const hasEmergencyButton = ${wiring.pins.emergencyButton !== undefined};
 export const debounceMs = ${config.handset?.debounceMs ?? 10};
-export const motorPin = /* @__PURE__ */ (() => ${wiring.pins.motor})();
+export function motorPin() { return ${wiring.pins.motor}; }
 export const motorDuty = ${Math.floor(motorDuty(config) * 1e4) / 1e4};
 export const isUpdatable = ${config.ota !== false};
 export const batteryMode = ${config.handset?.battery === true};

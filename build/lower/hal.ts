@@ -4,14 +4,15 @@ import { createHash } from "node:crypto";
 import { type Babel, become, contains, type NodePath, nameOf, placed, positionOf, t, walk } from "../ast";
 import type { Lowering, Pass } from "./lowering";
 
-const HAL_SOURCE = "thrum/boards/espruino/hal.ts";
+const isInHal = (node: Babel.Node): boolean =>
+  /^thrum\/boards\/espruino\/(hal|system)\.ts$/.test(node.loc?.filename ?? "");
 const SETTINGS_SOURCE = "thrum/firmware/settings.generated.ts";
 
 /** The function in the HAL that a call goes to. */
 function halFunction(call: NodePath<Babel.CallExpression>): Babel.FunctionDeclaration | undefined {
   const { callee } = call.node;
   const target = t.isIdentifier(callee) ? call.scope.getBinding(callee.name)?.path.node : undefined;
-  return t.isFunctionDeclaration(target) && target.loc?.filename === HAL_SOURCE ? target : undefined;
+  return t.isFunctionDeclaration(target) && isInHal(target) ? target : undefined;
 }
 
 /** The code depends only on the text, so it stays the same from build to build. */
@@ -77,7 +78,7 @@ function pruneBySettings(untyped: NodePath): void {
 }
 
 export const hal: Pass = {
-  when: (_now, { file }) => file.program.body.some((statement) => statement.loc?.filename === HAL_SOURCE),
+  when: (_now, { file }) => file.program.body.some(isInHal),
   run(lowering) {
     const inHal = new Set<Babel.Node>();
     walk(lowering.file, {

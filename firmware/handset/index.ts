@@ -1,4 +1,4 @@
-import { button, debounceMs, emergencyButton, motorDuty, motorPin } from "#settings";
+import { button, debounceMs, emergencyButton, hasEmergencyButton, motorDuty, motorPin } from "#settings";
 import { watchButton } from "../../drivers/button";
 import { after, type Bytes, bytes, cancel, type Timer } from "../../drivers/hal";
 import { createMotor } from "../../drivers/motor";
@@ -51,7 +51,7 @@ function createReceiver(buzz: (down: boolean) => void): (message: Bytes) => void
 
 export function startHandset(): Handset {
   const node = startNode();
-  const buzz = anyOf(createMotor(motorPin, motorDuty));
+  const buzz = anyOf(createMotor(motorPin(), motorDuty));
   const play = createPlayer(buzz);
   const onNotHeard = (): void => play(NOT_HEARD);
   const senders: Array<() => void> = [];
@@ -69,9 +69,9 @@ export function startHandset(): Handset {
   );
   const sendPattern = createPlayer(key);
 
-  watchButton(button, debounceMs, key);
-  if (emergencyButton !== undefined) {
-    watchButton(emergencyButton, debounceMs, (pressed) => {
+  watchButton(button(), debounceMs, key);
+  if (hasEmergencyButton) {
+    watchButton(emergencyButton(), debounceMs, (pressed) => {
       if (pressed) sendPattern(EMERGENCY);
     });
   }

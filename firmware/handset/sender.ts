@@ -36,7 +36,9 @@ export function createSender(
   /** Whether the peer has acknowledged this press, or the user has been told that it has not. */
   let isAnswered = false;
 
-  const send = connect(peer, key, onMessage, (acknowledged) => {
+  const send = connect(peer, key, onMessage, onSent, () => (isHeld ? bytes(Message.Released) : bytes(Message.Held)));
+
+  function onSent(acknowledged: boolean): void {
     if (isHeld && !isAnswered) {
       const lateMs = now() - sentEdgeAt;
       isAnswered = true;
@@ -47,7 +49,7 @@ export function createSender(
     if (!acknowledged) edges = edges.length % 2 === 0 ? [] : [now()];
     isSending = false;
     scheduleNext();
-  });
+  }
 
   function scheduleNext(): void {
     const edgeAt = edges[0];

@@ -1,4 +1,3 @@
-import { batteryMode } from "#settings";
 import { after, type Bytes, now, random } from "../../drivers/hal";
 import { Outcome, type Radio } from "../../drivers/radio";
 
@@ -13,7 +12,7 @@ const MOST_FRAMES_WAITING = 72;
 export type Courier = (peer: number, onIdle: (acknowledged: boolean) => void) => (frame: Bytes) => void;
 
 /** Peers take turns at the radio between tries, so one that is out of range does not hold up the others. */
-export function shareRadio(radio: Radio, id: number, reachesSleepers: boolean = batteryMode): Courier {
+export function shareRadio(radio: Radio, id: number, reachesSleepers: boolean): Courier {
   const sendPacket = radio.send;
   /** At most one for each peer. */
   const turns: Array<() => void> = [];

@@ -1,3 +1,4 @@
+import { batteryMode } from "#settings";
 import { after, type Bytes, bytes, isLongerThan, pieceAt, slice } from "../../drivers/hal";
 import type { Radio } from "../../drivers/radio";
 import { shareRadio } from "./courier";
@@ -14,66 +15,79 @@ const MOST_ANSWERS_WAITING = 3;
  * Opens the way to one peer, and gives the function that sends it a message, of up to 32 fragments. `onSent` is
  * called when all that was sent has been acknowledged, or time has run out. Messages arrive authenticated, in order
  * and once, except that the last is sent again when a new session starts, since the peer may have missed it.
+ * If `guessNext` is given, the short message that it names is sealed ahead of time, and so leaves sooner.
  */
 export type Connect = (
   peer: number,
   key: Key,
   onMessage: (message: Bytes) => void,
   onSent: (acknowledged: boolean) => void,
+  guessNext?: () => Bytes,
 ) => (message: Bytes) => void;
 
 /** Frames from nodes that were never connected are ignored. */
 export function startLink(radio: Radio, id: number): Connect {
   const maxPayload = radio.maxPayload;
-  const courierTo = shareRadio(radio, id);
+  const courierTo = shareRadio(radio, id, batteryMode);
   const receivers: Record<Bytes, ((frame: Bytes) => void) | undefined> = {};
 
   radio.start(id, (frame) => receivers[pieceAt(frame, Field.From)]?.(frame));
 
-  return (peer, key, onMessage, onSent) => {
+  return (peer, key, onMessage, onSent, guessNext) => {
     let last: Bytes | undefined;
+    let guess: Bytes | undefined;
+    let sealedGuess: Bytes;
     let isAwaited = false;
     let hasSession = false;
     let answersWaiting = 0;
+    const post = courierTo(peer, onIdle);
 
-    const post = courierTo(peer, (acknowledged) => {
+    function onIdle(acknowledged: boolean): void {
       answersWaiting = 0;
+      if (guess === undefined) sealGuess();
       if (!isAwaited) return;
-      isAwaited = false;
-      if (hasSession || !acknowledged) onSent(acknowledged);
-      else after(() => onSent(hasSession), GREETING_MS);
-    });
+      if (hasSession || !acknowledged) {
+        isAwaited = false;
+        onSent(acknowledged);
+      }
+      // The peer cannot have checked that frame. If it greets us in time, the message goes again.
+      else after(() => hasSession || onIdle(false), GREETING_MS);
+    }
 
     function answer(frame: Bytes): void {
       if (answersWaiting++ < MOST_ANSWERS_WAITING) post(slice(frame, 0, maxPayload));
     }
 
+    function sealGuess(): void {
+      guess = guessNext?.();
+      if (guess !== undefined) sealedGuess = session.seal(guess);
+    }
+
     function sendSealed(message: Bytes): void {
-      const frame = seal(message);
+      const frame = session.seal(message);
       if (isLongerThan(frame, maxPayload)) sendInFragments(frame, id, maxPayload, post);
       else post(frame);
     }
 
-    function onStart(): void {
+    const session = createSession(key, id, peer, answer, onMessage, () => {
       hasSession = true;
       if (last !== undefined) sendSealed(last);
-    }
-
-    const session = createSession(key, id, peer, answer, onStart, onMessage);
-    const seal = session.seal;
-    const receive = session.receive;
+      sealGuess();
+    });
 
     receivers[bytes(peer)] = (frame) => {
-      if (frame < bytes(Kind.Fragment)) receive(frame);
+      if (frame < bytes(Kind.Fragment)) session.receive(frame);
       else if (frame < bytes(Kind.Poll)) keepFragment(frame);
       else if (frame < bytes(Kind.Missing))
-        answerPoll(frame, receive, (numbers) => answer(bytes(Kind.Missing, id) + numbers));
+        answerPoll(frame, session.receive, (numbers) => answer(bytes(Kind.Missing, id) + numbers));
     };
     // The owner is seldom there, and greets first when it is.
-    if (peer !== OWNER) session.greet();
+    if (peer !== OWNER) session.greet(Kind.Hello, "");
 
     return (message) => {
-      sendSealed(message);
+      if (message === guess) post(sealedGuess);
+      else sendSealed(message);
+      guess = undefined;
       // The owner asks again by itself.
       if (peer !== OWNER) last = message;
       isAwaited = true;

@@ -16,7 +16,8 @@ export interface Session {
   seal: (message: Bytes) => Bytes;
   /** Takes any frame that claims to be from the peer. */
   receive: (frame: Bytes) => void;
-  greet: () => void;
+  /** `theirs` is the nonce that this answers; a Hello answers none. */
+  greet: (kind: Kind, theirs: Bytes) => void;
 }
 
 /** `answer` sends a greeting; it may drop it. `onStart` is called when the two have agreed on a new session. */
@@ -25,11 +26,11 @@ export function createSession(
   id: number,
   peer: number,
   answer: (frame: Bytes) => void,
-  onStart: () => void,
   onMessage: (message: Bytes) => void,
+  onStart: () => void,
 ): Session {
+  const inner = key.inner;
   const outer = key.outer;
-  const head = bytes(Kind.Sealed, id);
   let offer = "";
   /** What the tag of a sealed frame covers before the counter, in each direction. */
   let inbound: Bytes;
@@ -38,32 +39,28 @@ export function createSession(
   let newest: Bytes;
 
   function tagOf(text: Bytes): Bytes {
-    return slice(sha256(outer + sha256(text)), 0, Size.Tag);
+    return slice(sha256(outer + sha256(inner + text)), 0, Size.Tag);
   }
 
   function start(theirs: Bytes): void {
-    inbound = key.inner + bytes(Kind.Sealed, peer, id) + theirs + offer;
-    outbound = key.inner + bytes(Kind.Sealed, id, peer) + offer + theirs;
+    inbound = bytes(Kind.Sealed, peer, id) + theirs + offer;
+    outbound = bytes(Kind.Sealed, id, peer) + offer + theirs;
     sent = 0;
     newest = "";
     offer = slice(sha256(offer + entropy()), 0, Size.Nonce);
   }
 
-  function sendGreeting(kind: Kind, theirs: Bytes): void {
-    answer(bytes(kind, id) + tagOf(key.inner + bytes(kind, id, peer) + offer + theirs) + offer);
-  }
-
-  function greet(): void {
-    sendGreeting(Kind.Hello, "");
+  function greet(kind: Kind, theirs: Bytes): void {
+    answer(bytes(kind, id) + tagOf(bytes(kind, id, peer) + offer + theirs) + offer);
   }
 
   function onGreeting(frame: Bytes): void {
     const kind = byteAt(frame, Field.Kind);
     const theirs = slice(frame, Field.Nonce, Size.Rest);
     if (frame.length !== Field.GreetingEnd) return;
-    if (kind === Kind.Hello) sendGreeting(Kind.Welcome, theirs);
-    else if (slice(frame, Field.Tag, Field.Nonce) === tagOf(key.inner + bytes(kind, peer, id) + theirs + offer)) {
-      if (kind === Kind.Welcome) sendGreeting(Kind.Thanks, theirs);
+    if (kind === Kind.Hello) greet(Kind.Welcome, theirs);
+    else if (slice(frame, Field.Tag, Field.Nonce) === tagOf(bytes(kind, peer, id) + theirs + offer)) {
+      if (kind === Kind.Welcome) greet(Kind.Thanks, theirs);
       start(theirs);
       onStart();
     }
@@ -77,7 +74,7 @@ export function createSession(
     greet,
     seal: (message) => {
       const signed = numberBytes(++sent) + message;
-      return head + tagOf(outbound + signed) + signed;
+      return bytes(Kind.Sealed, id) + tagOf(outbound + signed) + signed;
     },
     receive: (frame) => {
       if (pieceAt(frame, Field.Kind) !== bytes(Kind.Sealed)) onGreeting(frame);
@@ -89,7 +86,7 @@ export function createSession(
         }
       }
       // The peer may have a session that we lost in a restart.
-      else greet();
+      else greet(Kind.Hello, "");
     },
   };
 }

@@ -19,12 +19,12 @@ export function isWritten(offset: number): boolean {
 
 /** A compaction of Storage may have moved the file. It can still be read then, but must not be written. */
 export function areInPlace(): boolean {
-  return readFlash(numberIn(Table.Address), Table.End) === read(0, Table.End);
+  return readFlash(Table.End, numberIn(Table.Address)) === read(0, Table.End);
 }
 
 /** Writes past Storage, which would refuse to repeat a part. */
 export function write(offset: number, data: Bytes): void {
-  if (read(offset, data.length) !== data) writeFlash(numberIn(Table.Address) + offset, data);
+  if (read(offset, data.length) !== data) writeFlash(data, numberIn(Table.Address) + offset);
 }
 
 export function mark(offset: number): void {

@@ -5,6 +5,8 @@
 export const COST = {
   call: 50,
   argument: 18,
+  /** Finding a method, on top of calling it. */
+  method: 120,
   /** An assignment, or a test that decides a branch. */
   step: 42,
   /** Entering a function, for each character of it that is read or skipped. */

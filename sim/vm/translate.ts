@@ -65,7 +65,9 @@ function meter({ code, origins }: Text): Text {
       return COST.step;
     if (parent?.type === "NewExpression" && key === "callee") return 0;
     if (node.type === "CallExpression" || node.type === "NewExpression")
-      return COST.call + COST.argument * node.arguments.length;
+      return (
+        COST.call + COST.argument * node.arguments.length + (node.callee.type === "MemberExpression" ? COST.method : 0)
+      );
     const isStep =
       /^(Assignment|Update|Logical)Expression$/.test(node.type) || (key === "test" && parent?.type !== "SwitchCase");
     return isStep || (key === "init" && parent?.type === "VariableDeclarator" && !/Function|Class/.test(node.type))

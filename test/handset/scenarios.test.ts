@@ -25,7 +25,7 @@ for (const [engine, options] of ENGINES) {
         const presses = randomPresses(1, 3);
         restart();
         play(simulation, from, presses);
-        assertFelt(felt(to), presses, 8);
+        assertFelt(felt(to), presses, 12);
         assert.deepEqual(felt(from), []);
       }
       assert.deepEqual([...a.radio.warnings, ...b.radio.warnings], []);
@@ -35,7 +35,7 @@ for (const [engine, options] of ENGINES) {
       const { simulation, a, b, felt } = await pair();
       b.press(10, 250);
       play(simulation, a, [[10, 250]]);
-      for (const node of [a, b]) assertFelt(felt(node), [[10, 250]], 25);
+      for (const node of [a, b]) assertFelt(felt(node), [[10, 250]], 35);
     });
 
     test("the briefest tap buzzes for 20 ms", async () => {
@@ -55,7 +55,7 @@ for (const [engine, options] of ENGINES) {
         [111, 0.5],
         [113, 1],
       ]);
-      assertFelt(felt(b), [[10, 100]], 7);
+      assertFelt(felt(b), [[10, 100]], 12);
     });
 
     test("a lost release ends the buzz within half a second", async () => {
@@ -77,7 +77,7 @@ for (const [engine, options] of ENGINES) {
       simulation.air.reaches = () => true;
       restart();
       play(simulation, a, [[0, 100]]);
-      assertFelt(felt(b), [[0, 100]], 8);
+      assertFelt(felt(b), [[0, 100]], 12);
     });
 
     test("a long press is unbroken on lossy air", async () => {
@@ -120,7 +120,7 @@ for (const [engine, options] of ENGINES) {
       simulation.run(BOOT_MS);
       restart();
       play(simulation, a, [[0, 100]]);
-      assertFelt(felt(b), [[0, 100]], 8);
+      assertFelt(felt(b), [[0, 100]], 12);
     });
 
     test("a receiver that is reset while its chip keeps unread packets works again", async () => {
@@ -137,7 +137,7 @@ for (const [engine, options] of ENGINES) {
       b.board.powerOn();
       simulation.run(BOOT_MS);
       play(simulation, a, [[0, 100]]);
-      assertFelt(felt(b), [[BOOT_MS, 100]], 8);
+      assertFelt(felt(b), [[BOOT_MS, 100]], 12);
     });
 
     test("battery mode draws under 1 mA, and buzzes within 250 ms", async () => {

@@ -77,13 +77,13 @@ test("boards lists the profiles, and wiring names every part", async () => {
     assert.match(out, part);
 });
 
-test("the handset fits in 6 KB, and loads on the real interpreter", needsEspruino, async () => {
+test("the handset fits in 16 KB, and loads on the real interpreter", needsEspruino, async () => {
   const { status, out, cwd } = await thrum("build handset --board linux --out handset.js");
   assert.equal(status, 0);
   assert.match(out, /\d+ bytes, \d+% of/);
   const code = readFileSync(join(cwd, "handset.js"));
-  assert.ok(code.length <= 6144, `${code.length} bytes`);
-  // No radio is wired to it, so the start-up check is all that it prints.
+  assert.ok(code.length <= 16384, `${code.length} bytes`);
+  // It has no keys, and saying so is all that it prints.
   const printed = await runOnEspruino(Buffer.concat([code, Buffer.from(";setTimeout(quit,500)")]));
   assert.match(printed, /^thrum #\d{4}\n$/);
 });

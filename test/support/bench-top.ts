@@ -19,21 +19,21 @@ export const ENGINES = [
 const builds = new Map();
 const flashed = new Map();
 
-function buildOnce(source, config, board) {
+export function buildOnce(source, config, board) {
   const key = JSON.stringify([source, config, board]);
   if (!builds.has(key)) {
     const root = folderWith(source ? { "main.ts": source } : {});
-    const app = source ? `${root}/main.ts` : "handset";
+    const app = source === "gateway" ? source : source ? `${root}/main.ts` : "handset";
     builds.set(key, build({ app, project: { root, config }, target: resolveTarget(config, { board }) }));
   }
   return builds.get(key);
 }
 
-/** Flashing takes long on the emulator, so each node is flashed once, and later ones get a copy of its flash. */
-async function flashFor(name, source, config, board, engine) {
-  const key = JSON.stringify([name, source, config, board, engine]);
+/** Each node is flashed once, on the quick engine, and later ones of either engine get a copy of its flash. */
+async function flashFor(name, source, config, board) {
+  const key = JSON.stringify([name, source, config, board]);
   if (!flashed.has(key)) {
-    const node = (await Simulation.create({ engine })).add(name, resolveTarget(config, { board }));
+    const node = (await Simulation.create()).add(name, resolveTarget(config, { board }));
     await flashNode(node, await buildOnce(source, config, board), { root: folderWith(), config });
     flashed.set(key, node.flash.bytes);
   }
@@ -42,8 +42,8 @@ async function flashFor(name, source, config, board, engine) {
 
 /** Adds a node that has `source`, or else the handset, in its flash. It is still switched off. */
 export async function addNode(simulation, name, { engine = "vm", board = "rp2040", config = {}, source = "" } = {}) {
-  const node = simulation.add(name, resolveTarget(config, { board }));
-  node.flash.bytes.set(await flashFor(name, source, config, board, engine));
+  const node = simulation.add(name, resolveTarget(config, { board }), engine === "vm");
+  node.flash.bytes.set(await flashFor(name, source, config, board));
   return node;
 }
 
@@ -54,7 +54,12 @@ export async function benchTop({ engine = "vm", seed = 1, config = {}, ...rest }
   const simulation = await Simulation.create({ engine, seed });
   const nodes = {};
   for (const name of Object.keys(nodesOf(config))) {
-    nodes[name] = await addNode(simulation, name, { engine, config, ...rest });
+    nodes[name] = await addNode(simulation, name, {
+      engine,
+      config,
+      ...rest,
+      ...(name === "gateway" && { source: name, engine: "vm" }),
+    });
     nodes[name].powerOn();
   }
   simulation.run(BOOT_MS);

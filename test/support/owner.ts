@@ -1,0 +1,39 @@
+import { updateKeyOf } from "../../build/config/keys";
+import { Console } from "../../scripts/connection/console";
+import { Explainer } from "../../scripts/connection/explain";
+import { handshake } from "../../scripts/connection/handshake";
+import { Gateway } from "../../scripts/radio/gateway";
+import { Remote } from "../../scripts/radio/remote";
+import { simulatedKeys } from "../../scripts/sim/set-up";
+import { updateNode } from "../../scripts/update/over-the-air";
+import { ask, benchTop, buildOnce } from "./bench-top";
+
+export const config = { nodes: { a: { id: 1 }, b: { id: 2 }, gateway: { role: "gateway" } } };
+
+/** A handset that differs from the others by its `edition`, and by any further code. */
+export const handsetSource = (edition, more = "") =>
+  `import { startHandset } from "thrum/handset";\nexport const handset = startHandset();\nexport const edition = ${edition};\n${more}`;
+
+/** Two handsets and a gateway, with the host at the gateway's console. */
+export async function fleet({ board = "puck", source = handsetSource(0), settings = {}, ...rest } = {}) {
+  const top = await benchTop({ config: { ...config, ...settings }, board, source, ...rest });
+  const console = new Console(top.gateway.openPort());
+  const radio = await Gateway.open({
+    console,
+    board: await handshake(console),
+    explainer: new Explainer(() => undefined),
+  });
+  const keys = simulatedKeys({ config });
+  const remote = (name, key = updateKeyOf(keys, name)) => new Remote(radio, name, config.nodes[name].id, key);
+  const build = (text) => buildOnce(text, { ...config, ...settings }, board);
+  const first = await build(source);
+  const images = new Map([[first.id, first.code]]);
+
+  async function update(name, text, job = {}) {
+    const built = typeof text === "string" ? await build(text) : text;
+    images.set(built.id, built.code);
+    return updateNode(remote(name), { buildFor: async () => built, findImage: (id) => images.get(id), ...job });
+  }
+
+  return { ...top, radio, keys, remote, build, update, editionOn: (node) => ask(node, "global.edition") };
+}

@@ -3,7 +3,7 @@ import { createHash } from "node:crypto";
 import { Command, Feature, Pipe, Register, Status } from "../../drivers/nrf24/registers";
 import type { Config, Nrf24Config } from "./types";
 
-const DEFAULTS: Nrf24Config = { channel: 76, bitRate: 1_000_000, powerDbm: 0, retries: 3 };
+const DEFAULTS: Nrf24Config = { channel: 76, bitRate: 1_000_000, powerDbm: 0, retries: 5 };
 const RATE_BITS = { 250000: 0x20, 1000000: 0x00, 2000000: 0x08 };
 const FIVE_BYTE_ADDRESSES = 3;
 const BROADCAST_ADDRESS = 0xff;

@@ -24,7 +24,7 @@ export interface Nrf24Config {
   bitRate: 250_000 | 1_000_000 | 2_000_000;
   /** Default: 0. */
   powerDbm: -18 | -12 | -6 | 0;
-  /** The chip's own quick retries of each packet, from 0 to 15. Default: 3. */
+  /** The chip's own quick retries of each packet, from 0 to 15. Default: 5. */
   retries: number;
 }
 

@@ -204,8 +204,9 @@ export function createNrf24(wiring: Nrf24Wiring, settings: Nrf24Settings): Radio
       transferByte(Command.FLUSH_TX, cs);
       transfer(bytes(Command.W_REGISTER | Register.STATUS, Status.TX_DS | Status.MAX_RT), cs);
       state = State.Ready;
+      // Listening comes first here, since a send often fails because the other node is calling this one.
+      rest();
       sendDone(isSent ? Outcome.Acknowledged : Outcome.NotAcknowledged);
-      if (state === State.Ready) rest();
       if ((byteAt(reply, 1) & Fifo.RX_EMPTY) === 0) receive();
     }
   }

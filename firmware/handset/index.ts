@@ -4,7 +4,7 @@ import { after, type Bytes, bytes, cancel, type Timer } from "../../drivers/hal"
 import { createMotor } from "../../drivers/motor";
 import { startNode } from "../node";
 import { Message } from "./messages";
-import { createPlayer, EMERGENCY, NOT_HEARD, type Pattern } from "./patterns";
+import { createPlayer, EMERGENCY, type Pattern } from "./patterns";
 import { createSender } from "./sender";
 
 export { morse } from "./morse";
@@ -53,11 +53,10 @@ export function startHandset(): Handset {
   const node = startNode();
   const buzz = anyOf(createMotor(motorPin(), motorDuty));
   const play = createPlayer(buzz);
-  const onNotHeard = (): void => play(NOT_HEARD);
   const senders: Array<() => void> = [];
   if (node !== undefined) {
     for (const peer of node.identity.peers)
-      senders.push(createSender(node.connect, peer, node.identity.groupKey, createReceiver(buzz), onNotHeard));
+      senders.push(createSender(node.connect, peer, node.identity.groupKey, createReceiver(buzz), play));
   }
   // A pair needs no loop, which would delay every press.
   const key = anyOf(

@@ -3,6 +3,7 @@ import { after, type Bytes, bytes, cancel, now, type Timer } from "../../drivers
 import type { Connect } from "../link";
 import type { Key } from "../link/session";
 import { Message } from "./messages";
+import { NOT_HEARD, type Pattern } from "./patterns";
 
 /** How often a held key says so again. The receiver's lease outlasts three that are lost. */
 const REFRESH_MS = 100;
@@ -22,7 +23,7 @@ export function createSender(
   peer: number,
   key: Key,
   onMessage: (message: Bytes) => void,
-  onNotHeard: () => void,
+  play: (pattern: Pattern) => void,
 ): () => void {
   /** When each edge happened that has not been sent yet. */
   let edges: number[] = [];
@@ -42,7 +43,7 @@ export function createSender(
     if (isHeld && !isAnswered) {
       const lateMs = now() - sentEdgeAt;
       isAnswered = true;
-      if (!acknowledged) onNotHeard();
+      if (!acknowledged) play(NOT_HEARD);
       else if (lateMs > lagMs + LATE_MS) lagMs = Math.min(lateMs, MOST_LAG_MS);
     }
     // Presses that piled up behind a failure are stale. Only the state of the key now is worth sending.

@@ -38,28 +38,23 @@ export function shareRadio(radio: Radio, id: number, reachesSleepers: boolean): 
         // The radio listens again only when this returns, so what follows the last frame is put off for a moment.
         if (frames[1] === undefined) after(advance, 0);
         else advance();
+      } else if (giveUpAt === 0 || now() < giveUpAt) {
+        // Two nodes that call each other at once are both deaf, so the lower one goes again while the other listens.
+        // A sleeping receiver listens only briefly, so for one the tries must stay close together.
+        if (tries === 0 && id < peer) sendFirst();
+        else after(sendFirst, (id > peer ? 3 : 0) + 3 * random() * Math.min(tries, reachesSleepers ? 1 : 4));
+        if (tries++ === 0) giveUpAt = now() + GIVE_UP_MS;
+      } else {
+        tries = giveUpAt = 0;
+        frames = [];
+        onIdle(false);
       }
-      // Two nodes that call each other at once are both deaf, so the lower one goes again while the other listens.
-      else if (tries++ === 0 && id < peer) sendFirst();
-      else after(retry, 0);
     }
 
     function advance(): void {
       frames.shift();
       if (frames[0] === undefined) onIdle(true);
       else sendFirst();
-    }
-
-    function retry(): void {
-      if (giveUpAt === 0) giveUpAt = now() + GIVE_UP_MS;
-      // A sleeping receiver listens only briefly, so for one the tries must stay close together.
-      const steps = Math.min(tries - 1, reachesSleepers ? 1 : 4);
-      if (now() < giveUpAt) after(sendFirst, (id > peer ? 2 : 1) + 2 * random() * steps);
-      else {
-        tries = giveUpAt = 0;
-        frames = [];
-        onIdle(false);
-      }
     }
 
     return (frame) => {

@@ -32,6 +32,8 @@ export function dutyCycled(radio: Radio): Radio {
     start: (node, onPacket) => {
       radio.start(node, (payload) => {
         onPacket(payload);
+        // The window may have closed just as the packet came.
+        radio.listen();
         awakeUntil = now() + STAY_AWAKE_MS;
       });
       after(closeWindow, WINDOW_MS);

@@ -44,14 +44,13 @@ export function startLink(radio: Radio, id: number): Connect {
 
     function onIdle(acknowledged: boolean): void {
       answersWaiting = 0;
-      if (guess === undefined) sealGuess();
-      if (!isAwaited) return;
-      if (hasSession || !acknowledged) {
+      if (isAwaited && (hasSession || !acknowledged)) {
         isAwaited = false;
         onSent(acknowledged);
       }
       // The peer cannot have checked that frame. If it greets us in time, the message goes again.
-      else after(() => hasSession || onIdle(false), GREETING_MS);
+      else if (isAwaited) after(() => hasSession || onIdle(false), GREETING_MS);
+      if (guess === undefined) sealGuess();
     }
 
     function answer(frame: Bytes): void {

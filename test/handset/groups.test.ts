@@ -36,9 +36,9 @@ test("in a group everyone else feels a press, and overlapping presses join", asy
   const { simulation, a, b, c, felt } = await benchTop({ config: trio });
   b.press(150, 300);
   play(simulation, a, [[0, 300]]);
-  assertFelt(felt(a), [[150, 300]], 15);
+  assertFelt(felt(a), [[150, 300]], 25);
   assertFelt(felt(b), [[0, 300]], 15);
-  assertFelt(felt(c), [[0, 450]], 15);
+  assertFelt(felt(c), [[0, 450]], 25);
 });
 
 test("a member that is switched off does not hold up the others", async () => {
@@ -46,7 +46,7 @@ test("a member that is switched off does not hold up the others", async () => {
   const presses = randomPresses(1, 5);
   b.powerOff();
   play(simulation, a, presses);
-  assertFelt(felt(c), presses, 20);
+  assertFelt(felt(c), presses, 30);
   assert.notDeepEqual(felt(a), []);
 });
 

@@ -142,6 +142,8 @@ for (const [engine, options] of ENGINES) {
 
     test("battery mode draws under 1 mA, and buzzes within 250 ms", async () => {
       const { simulation, a, b, felt, restart } = await benchTop({ engine, config: { handset: { battery: true } } });
+      // It stays awake for a while after the greeting.
+      simulation.run(2500);
       const chargeBefore = b.radio.engine.charge;
       simulation.run(4000);
       const milliamps = (b.radio.engine.charge - chargeBefore) / 4_000_000;

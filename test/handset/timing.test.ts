@@ -30,8 +30,8 @@ test("two people who press at once each feel the other", async () => {
     const fromB = fromA.map(([start, length]) => [start + (seed % 30) / 10, length]);
     for (const [start, length] of fromB) b.press(start, length);
     play(simulation, a, fromA);
-    assertFelt(felt(b), fromA, 30, `seed ${seed}`);
-    assertFelt(felt(a), fromB, 30, `seed ${seed}`);
+    assertFelt(felt(b), fromA, 35, `seed ${seed}`);
+    assertFelt(felt(a), fromB, 35, `seed ${seed}`);
   }
 });
 

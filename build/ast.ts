@@ -33,7 +33,8 @@ export const parseStatement = (code: string): Babel.Statement => {
 /** Parses generated code, and moves each node's `loc` to the source that it came from. */
 export function parseMapped({ code, map }: MappedCode): Babel.File {
   const trace = new TraceMap(map);
-  const file = parser.parse(code, { sourceType: "module" });
+  // The bundler has checked the syntax. What is left to recover from is sloppy mode, which scripts may use.
+  const file = parser.parse(code, { sourceType: "module", errorRecovery: true });
   t.traverseFast(file, (node) => {
     const origin = node.loc && originalPositionFor(trace, node.loc.start);
     if (!origin || origin.source === null) {
@@ -70,9 +71,25 @@ export function print(file: Babel.File, layout: "minified" | "readable" | "annot
   return { code, map: map as EncodedSourceMap };
 }
 
-/** Walks the tree with fresh scopes, since an earlier walk may have changed it. */
+/** All that scopes are worked out from. */
+function shapeOf(file: Babel.File): unknown[] {
+  const shape: unknown[] = [];
+  t.traverseFast(file, (node) => {
+    shape.push(node, node.type);
+    if (node.type === "Identifier") shape.push(node.name);
+    else if (node.type === "VariableDeclaration") shape.push(node.kind, node.declarations);
+    else if (node.type === "BlockStatement" || node.type === "Program") shape.push(node.body, node.body.length);
+  });
+  return shape;
+}
+
+const walkedShapes = new WeakMap<Babel.File, unknown[]>();
+
+/** Walks the tree with true scopes. They take longer to find than the walk itself, so they are kept until it changes. */
 export function walk(file: Babel.File, visitor: Visitor): void {
-  forgetScopes();
+  const [before, now] = [walkedShapes.get(file), shapeOf(file)];
+  if (before?.length !== now.length || now.some((part, index) => part !== before[index])) forgetScopes();
+  walkedShapes.set(file, now);
   traversal.default(file, visitor);
 }
 
@@ -114,6 +131,10 @@ export function nameOf(node: Babel.Node | null | undefined): string | undefined 
   if (t.isStringLiteral(key)) return key.value;
   return t.isIdentifier(key) && !("computed" in node && node.computed) ? key.name : undefined;
 }
+
+/** The text of a string literal or of a piece of a template, and "" for any other node. */
+export const textOf = (node: Babel.Node): string =>
+  t.isStringLiteral(node) ? node.value : t.isTemplateElement(node) ? (node.value.cooked ?? "") : "";
 
 export const member = (object: Babel.Expression, ...names: string[]): Babel.Expression =>
   names.reduce((holder, name) => t.memberExpression(holder, t.identifier(name)), object);

@@ -30,7 +30,18 @@ export interface Bundled extends MappedCode {
 
 /** Whether this is a plain Espruino script: JavaScript that neither imports nor exports. */
 export const isScript = (entry: string, text: string): boolean =>
-  /\.c?js$/.test(entry) && !/^\s*(import\s*[\w{*"']|export\s*[\w{*])/m.test(text);
+  /\.c?js$/.test(entry) && !/^\s*(import|export)(\s+\w|\s*[{*"'])/m.test(text);
+
+/** The modules that a script gives to the firmware itself, and can then require. */
+const registeredIn = (text: string): string[] =>
+  [...text.matchAll(/\bModules\.addCached\(\s*["'`]([^"'`]+)/g)].map(([, name]) => name as string);
+
+/** Whether a script loads any file. One that does not is left as it is, with its globals, `this` and sloppy mode. */
+function loadsFiles(text: string, { profile }: Target): boolean {
+  const onBoard = [...profile.modules, ...registeredIn(text)];
+  const loads = text.matchAll(/\b(require|import)\s*\(\s*["'`]([^"'`]+)/g);
+  return [...loads].some(([, how, name]) => how === "import" || !onBoard.includes(name as string));
+}
 
 function resolveBareName({ path, resolveDir }: OnResolveArgs, { profile }: Target): OnResolveResult | undefined {
   if (path === "#platform") return { path: inPackage("boards/espruino/hal.ts"), sideEffects: false };
@@ -61,6 +72,7 @@ export async function bundle(
 ): Promise<Bundled> {
   const sources = new Map<string, string>();
   const files: string[] = [];
+  const standsAlone = isScript && entry.endsWith("js") && !loadsFiles(entryText, target);
   const plugin: Plugin = {
     name: "thrum",
     setup(hooks) {
@@ -83,10 +95,8 @@ export async function bundle(
       entryPoints: [entry],
       absWorkingDir: root,
       outfile: "bundle.js",
-      bundle: true,
+      ...(standsAlone ? {} : { bundle: true, format: "esm", platform: "neutral", external: registeredIn(entryText) }),
       write: false,
-      format: "esm",
-      platform: "neutral",
       mainFields: ["module", "main"],
       sourcemap: "external",
       sourcesContent: false,

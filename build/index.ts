@@ -11,7 +11,7 @@ import { BUNDLED_FIRMWARE, sourceName } from "./paths";
 import { largestProgram, type Part, sizesBySource } from "./sizes";
 import { readSourceText } from "./source-text";
 import { typecheck } from "./typecheck";
-import { NO_HINTS } from "./typecheck/hints";
+import { areNeeded, NO_HINTS } from "./typecheck/hints";
 
 export interface BuildRequest {
   /** A file, or the name of a bundled firmware. Default: the config's `app`. */
@@ -83,7 +83,7 @@ export async function build({ app, project, target, debug = false, pretokenise =
   early?.catch(() => {});
   const { problems = [], hints = NO_HINTS } = (await checking) ?? {};
   if (problems.length > 0) throw new BuildError(problems);
-  const compiled = await (early && hints.identity.length === 0 ? early : compile(bundled, hints, target, options));
+  const compiled = await (early && !areNeeded(hints) ? early : compile(bundled, hints, target, options));
 
   const code = Buffer.from(compiled.code, "latin1");
   const parts = sizesBySource(compiled);

@@ -1,9 +1,11 @@
 import type { EncodedSourceMap } from "@jridgewell/trace-mapping";
-import { minify_sync } from "terser";
 import type { Builtins } from "../boards/espruino/builtins";
 import { type Babel, parseMapped, print } from "./ast";
+import { loadCached } from "./code-cache";
 import { KEYWORDS } from "./grammar";
 import { survey } from "./survey";
+
+const terser = loadCached<typeof import("terser")>("terser");
 
 const LETTERS = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ_";
 
@@ -16,7 +18,7 @@ function nthName(index: number): string {
 export function minify(file: Babel.File, builtins: Builtins, isScript: boolean, hasAccessors: boolean): Babel.File {
   const { names, properties } = survey(file);
   const lowered = print(file, "annotated");
-  const result = minify_sync(lowered.code, {
+  const result = terser.exports.minify_sync(lowered.code, {
     // Under ES5 terser keeps the newer syntax that it finds, but writes none.
     ecma: 5,
     module: !isScript,
@@ -35,5 +37,6 @@ export function minify(file: Babel.File, builtins: Builtins, isScript: boolean, 
     format: { comments: false },
     sourceMap: { content: lowered.map as never, asObject: true },
   });
+  terser.keepCompiled();
   return parseMapped({ code: result.code ?? "", map: result.map as unknown as EncodedSourceMap });
 }

@@ -1,8 +1,11 @@
-import { type Babel, nameOf, t } from "./ast";
+import { type Babel, nameOf, t, textOf } from "./ast";
 
 /** What a program mentions anywhere. Passes use it to skip work, and to leave native code alone. */
 export interface Survey {
-  /** Babel's node types, with "async", "generator", "computed", "finally" and "new Date" for those forms. */
+  /**
+   * Babel's node types, and these forms: "async", "generator", "computed", "delete", "finally", "new Date",
+   * "fraction", "non-ASCII", and "holes" for an `Array(length)` that is not filled.
+   */
   syntax: Set<string>;
   /** Identifiers other than property names. */
   names: Set<string>;
@@ -11,6 +14,18 @@ export interface Survey {
   /** Names of properties that the program creates or assigns. */
   defined: Set<string>;
   accessors: Set<string>;
+  /** The variables and properties on which `splice` is called. */
+  spliced: Set<string | undefined>;
+}
+
+export const lastNameOf = (node: Babel.Node): string | undefined => (t.isIdentifier(node) ? node.name : nameOf(node));
+
+function noteCall({ callee, arguments: args }: Babel.CallExpression, found: Survey): void {
+  const [, name, descriptor] = args;
+  if (nameOf(callee) !== "defineProperty" || !t.isStringLiteral(name)) return;
+  found.defined.add(name.value);
+  if (t.isObjectExpression(descriptor) && descriptor.properties.some((key) => /^[gs]et$/.test(nameOf(key) ?? "")))
+    found.accessors.add(name.value);
 }
 
 export function survey(file: Babel.File): Survey {
@@ -20,33 +35,59 @@ export function survey(file: Babel.File): Survey {
     properties: new Set(),
     defined: new Set(),
     accessors: new Set(),
+    spliced: new Set(),
   };
+  const { syntax } = found;
   const keys = new Set<Babel.Node>();
+  const filled = new Set<Babel.Node>();
   t.traverseFast(file, (node) => {
-    found.syntax.add(node.type);
-    if (t.isIdentifier(node) && !keys.has(node)) found.names.add(node.name);
-    if (t.isFunction(node) && node.async) found.syntax.add("async");
-    if (t.isFunction(node) && node.generator) found.syntax.add("generator");
-    if (t.isNewExpression(node) && t.isIdentifier(node.callee, { name: "Date" })) found.syntax.add("new Date");
-    if (t.isTryStatement(node) && node.finalizer) found.syntax.add("finally");
-    if (t.isAssignmentExpression(node)) found.defined.add(nameOf(node.left) ?? "");
-    if (t.isMemberExpression(node)) {
-      found.properties.add(nameOf(node) ?? "");
-      if (!node.computed) keys.add(node.property);
-    } else if (t.isProperty(node) || t.isMethod(node)) {
-      const name = t.isPrivateName(node.key) ? `#${node.key.id.name}` : (nameOf(node) ?? "");
-      if ("computed" in node && node.computed) found.syntax.add("computed");
-      else keys.add(node.key);
-      found.defined.add(name);
-      if (t.isMethod(node) && (node.kind === "get" || node.kind === "set")) found.accessors.add(name);
+    syntax.add(node.type);
+    switch (node.type) {
+      case "Identifier":
+        if (!keys.has(node)) found.names.add(node.name);
+        return;
+      case "NumericLiteral":
+        if (!Number.isInteger(node.value)) syntax.add("fraction");
+        return;
+      case "StringLiteral":
+      case "TemplateElement":
+        if (/[^\0-\x7f]/.test(textOf(node))) syntax.add("non-ASCII");
+        return;
+      case "MemberExpression": {
+        const name = nameOf(node) ?? "";
+        found.properties.add(name);
+        if (!node.computed) keys.add(node.property);
+        if (name === "splice") found.spliced.add(lastNameOf(node.object) ?? "");
+        if (name === "fill") filled.add(node.object);
+        return;
+      }
+      case "NewExpression":
+      case "CallExpression":
+        if (t.isIdentifier(node.callee, { name: "Array" }) && !filled.has(node)) syntax.add("holes");
+        if (node.type === "CallExpression") noteCall(node, found);
+        else if (t.isIdentifier(node.callee, { name: "Date" })) syntax.add("new Date");
+        return;
+      case "AssignmentExpression":
+        found.defined.add(nameOf(node.left) ?? "");
+        return;
+      case "UpdateExpression":
+        if (nameOf(node.argument) === "length") found.defined.add("length");
+        return;
+      case "UnaryExpression":
+        if (node.operator === "delete") syntax.add("delete");
+        return;
+      case "TryStatement":
+        if (node.finalizer) syntax.add("finally");
+        return;
     }
-    if (t.isCallExpression(node) && nameOf(node.callee) === "defineProperty" && t.isStringLiteral(node.arguments[1])) {
-      const descriptor = node.arguments[2];
-      const hasAccessor =
-        t.isObjectExpression(descriptor) && descriptor.properties.some((key) => nameOf(key) === "set");
-      found.defined.add(node.arguments[1].value);
-      if (hasAccessor) found.accessors.add(node.arguments[1].value);
-    }
+    if ("async" in node && node.async) syntax.add("async");
+    if ("generator" in node && node.generator) syntax.add("generator");
+    if (!("key" in node)) return;
+    if ("computed" in node && node.computed) syntax.add("computed");
+    else keys.add(node.key);
+    const name = t.isPrivateName(node.key) ? `#${node.key.id.name}` : (nameOf(node) ?? "");
+    found.defined.add(name);
+    if (t.isMethod(node) && (node.kind === "get" || node.kind === "set")) found.accessors.add(name);
   });
   return found;
 }

@@ -32,9 +32,6 @@ const ADVICE: Record<string, string> = {
   TextDecoder: "Use E.toString(bytes).",
   setImmediate: "Use setTimeout(callback, 0).",
   performance: "Use getTime() or Date.now().",
-  localeCompare: "Compare with < and >.",
-  toPrecision: "Use toFixed.",
-  toExponential: "Use toFixed.",
   toLocaleString: "Use toString or toFixed.",
 };
 

@@ -19,6 +19,27 @@ function replaceAwaits(node: Babel.Node, isGenerator: boolean, lowering: Lowerin
   }
 }
 
+/** Takes out the parameters that can throw, and gives statements for them: in the body, a throw is a rejection. */
+function takePatterns(node: Babel.Function, body: Babel.BlockStatement): Babel.Statement[] {
+  const declared = body.body.flatMap((statement) => Object.keys(t.getOuterBindingIdentifiers(statement)));
+  const hasPart = (test: (part: Babel.Node) => boolean): boolean => node.params.some((each) => contains(each, test));
+  const canThrow = hasPart((part) => t.isObjectPattern(part) || t.isArrayPattern(part) || t.isCallExpression(part));
+  if (!canThrow || hasPart((part) => t.isIdentifier(part) && declared.includes(part.name))) return [];
+  return node.params.flatMap((parameter, index) => {
+    if (t.isIdentifier(parameter) || t.isRestElement(parameter)) return [];
+    const passed = (): Babel.Identifier => t.identifier(`$$passed${index}`);
+    node.params[index] = passed();
+    const isMissing = t.binaryExpression("===", passed(), t.identifier("undefined"));
+    const declarator = t.isAssignmentPattern(parameter)
+      ? t.variableDeclarator(
+          parameter.left as Babel.Identifier,
+          t.conditionalExpression(isMissing, parameter.right, passed()),
+        )
+      : t.variableDeclarator(parameter as Babel.ObjectPattern, passed());
+    return t.variableDeclaration("var", [declarator]);
+  });
+}
+
 function lowerFunction(node: Babel.Function, lowering: Lowering): void {
   const body = t.isBlockStatement(node.body) ? node.body : t.blockStatement([t.returnStatement(node.body)]);
   replaceAwaits(body, node.generator === true, lowering);
@@ -28,6 +49,7 @@ function lowerFunction(node: Babel.Function, lowering: Lowering): void {
   const outer = contains(first, (inner) => t.isIdentifier(inner, { name: "arguments" }), t.isFunction)
     ? body.body.splice(0, 1)
     : [];
+  if (!node.generator) body.body.unshift(...takePatterns(node, body));
   const started = contains(body, t.isThisExpression)
     ? t.callExpression(member(steps, "call"), [t.thisExpression()])
     : t.callExpression(steps, []);

@@ -8,8 +8,10 @@ import { classes } from "./classes";
 import { errors } from "./errors";
 import { hal } from "./hal";
 import { identity } from "./identity";
+import { indexes } from "./indexes";
 import { linkRuntime } from "./link-runtime";
 import { literals } from "./literals";
+import { lookups } from "./lookups";
 import { loops } from "./loops";
 import { Lowering, type LoweringOptions, type Pass } from "./lowering";
 import { methods } from "./methods";
@@ -21,6 +23,7 @@ import { properties } from "./properties";
 import { regex } from "./regex";
 import { statics } from "./statics";
 import { text } from "./text";
+import { timers } from "./timers";
 
 /** Built-ins come first, so that they are judged on the user's code and not on what later passes write. */
 const PASSES: Pass[] = [
@@ -31,6 +34,7 @@ const PASSES: Pass[] = [
   identity,
   errors,
   regex,
+  timers,
   statics,
   methods,
   promises,
@@ -38,10 +42,12 @@ const PASSES: Pass[] = [
   classes,
   properties,
   loops,
+  indexes,
   argumentsObject,
   asyncFunctions,
   literals,
   patterns,
+  lookups,
   generators,
 ];
 

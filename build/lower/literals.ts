@@ -5,6 +5,8 @@ import { keyValue, type Lowering, type Pass, reusable } from "./lowering";
 
 type Items = Array<Babel.Node | null>;
 
+const TAKES_LONG_LISTS = ["push", "max", "min", "fromCharCode"];
+
 const hasSpread = (items: Items): boolean => items.some((item) => t.isSpreadElement(item));
 
 /** A new array of the items, with each spread read as its turn comes. */
@@ -27,10 +29,16 @@ function spreadArray(items: Items, lowering: Lowering): Babel.Expression {
 function lowerCall(path: NodePath<Babel.CallExpression>, lowering: Lowering): void {
   const { callee, arguments: args } = path.node;
   if (!hasSpread(args)) return;
+  const method = nameOf(callee) ?? "";
+  if (t.isMemberExpression(callee) && TAKES_LONG_LISTS.includes(method)) {
+    const list = spreadArray(args, lowering);
+    lowering.replaceWithCall(path, "arrays.applyInParts", callee.object, t.stringLiteral(method), list);
+    return;
+  }
   const [first, only] = args;
   // What the class pass makes of a default constructor.
   const forwards =
-    nameOf(callee) === "call" &&
+    method === "call" &&
     args.length === 2 &&
     t.isSpreadElement(only) &&
     t.isIdentifier(only.argument, { name: "arguments" });

@@ -1,7 +1,7 @@
 // Methods of arrays, typed arrays, strings and numbers. They are chosen by name, since a value's type is not known.
-import { type Babel, contains, type NodePath, nameOf, t, walk } from "../ast";
+import { type Babel, contains, type NodePath, nameOf, t, textOf, walk } from "../ast";
 import { TYPED_ARRAYS } from "../grammar";
-import { hasAny } from "../survey";
+import { hasAny, lastNameOf } from "../survey";
 import { isGlobal, type Lowering, type Pass } from "./lowering";
 import { CONSTANTS, MISSING_METHODS, TYPED, WRONG_METHODS } from "./polyfills";
 
@@ -22,6 +22,11 @@ export function resizes(body: Babel.Node | undefined, list: Babel.Node, methods:
     if (!t.isMemberExpression(target) || !t.isNodesEquivalent(target.object, list)) return false;
     return (t.isCallExpression(node) ? methods : ["length"]).includes(nameOf(target) ?? "");
   });
+}
+
+/** Whether a call in `body` may reach code that splices a list of the same name, as when a listener removes itself. */
+export function maySplice(body: Babel.Node | undefined, list: Babel.Node, { written }: Lowering): boolean {
+  return written.spliced.has(lastNameOf(list)) && contains(body, t.isCallExpression);
 }
 
 function install(name: string, lowering: Lowering): void {
@@ -49,7 +54,14 @@ function lowerCall(path: NodePath<Babel.CallExpression>, lowering: Lowering): vo
   const [, ...laterArgs] = path.get("arguments");
 
   if (name === "reduce" && laterArgs.some(isUndefined)) lowering.patch("Array", name, "arrays.reduce");
-  if (name === "forEach" && resizes(args[0], callee.object)) lowering.patch("Array", name, "arrays.forEach");
+  if (name === "forEach" && (resizes(args[0], callee.object) || maySplice(args[0], callee.object, lowering)))
+    lowering.patch("Array", name, "arrays.forEach");
+  const [, filler] = args;
+  if ((name === "padStart" || name === "padEnd") && filler && !textOf(filler))
+    lowering.patch("String", name, `strings.${name}`);
+  if (name === "localeCompare" && args.length > 1)
+    lowering.refuse(path.node, "Espruino has no locales. Leave out the locale and options, or compare with < and >.");
+  if (name === "findIndex" && lowering.written.syntax.has("holes")) lowering.patch("Array", name, "arrays.findIndex");
   if (name === "splice" && args.length === 0) args.push(t.numericLiteral(0), t.numericLiteral(0));
   if (name === "bind" && laterArgs.some(isUndefined)) {
     const [self, ...first] = args as Babel.Expression[];
@@ -58,7 +70,17 @@ function lowerCall(path: NodePath<Babel.CallExpression>, lowering: Lowering): vo
 }
 
 function lowerNew(path: NodePath<Babel.NewExpression>, lowering: Lowering): void {
-  if (!TYPED_ARRAYS.some((kind) => isGlobal(path.get("callee"), kind))) return;
+  const [source, second, length] = path.get("arguments");
+  if (isGlobal(path.get("callee"), "Date") && source?.isExpression() && !second) {
+    if (!source.isLiteral() && !source.isBinaryExpression())
+      lowering.replaceWithCall(source, "dates.timeOf", source.node);
+  }
+  if (isGlobal(path.get("callee"), "DataView") && second && !length)
+    lowering.replaceWithCall(path, "typed-arrays.dataViewFrom", ...path.node.arguments);
+  else if (TYPED_ARRAYS.some((kind) => isGlobal(path.get("callee"), kind))) lowerNewTypedArray(path, lowering);
+}
+
+function lowerNewTypedArray(path: NodePath<Babel.NewExpression>, lowering: Lowering): void {
   const [source, , length] = path.get("arguments");
   const mayBeIterator =
     lowering.hasIterators && source && !source.isArrayExpression() && !source.isBaseType("number", true);
@@ -81,7 +103,8 @@ export const methods: Pass = {
           return lowering.replaceWithCall(path, "typed-arrays.bytesPerElement", object.node);
         const isCalled =
           path.key === "callee" || (path.key === "object" && ["call", "apply"].includes(nameOf(path.parent) ?? ""));
-        if (isCalled && !isGlobal(object, "Object")) install(name, lowering);
+        const isStatic = isGlobal(object, "Object") && !(name in Object.prototype);
+        if (isCalled && !isStatic) install(name, lowering);
       },
       StringLiteral(path) {
         // Code that asks whether a value is iterable must find that arrays are.
@@ -90,5 +113,11 @@ export const methods: Pass = {
           lowering.patch(holder, path.node.value, "iteration.listValues");
       },
     });
+    // Whether a built-in prototype has a `constructor` depends on how the interpreter first came to make it.
+    const { names, properties } = lowering.written;
+    for (const holder of properties.has("constructor") ? ["Object", "Array", "String", "Number"] : []) {
+      if (names.has(holder) || [...lowering.setUp].some((statement) => statement.startsWith(`${holder}.`)))
+        lowering.setUp.add(`${holder}.prototype.constructor = ${holder};`);
+    }
   },
 };

@@ -26,9 +26,13 @@ function expose(program: NodePath<Babel.Program>, local: string, name: string): 
 
 export const modules: Pass = {
   when: (now) =>
-    ["ImportDeclaration", "ExportNamedDeclaration", "AwaitExpression", "ForOfStatement"].some((type) =>
-      now.syntax.has(type),
-    ) ||
+    [
+      "ImportDeclaration",
+      "ExportNamedDeclaration",
+      "ExportDefaultDeclaration",
+      "AwaitExpression",
+      "ForOfStatement",
+    ].some((type) => now.syntax.has(type)) ||
     now.names.has("__require") ||
     now.names.has("onInit"),
   run({ file, options }) {
@@ -47,6 +51,9 @@ export const modules: Pass = {
             for (const { local, exported } of statement.specifiers as Babel.ExportSpecifier[]) {
               if (spelling(exported) !== "default") body.push(expose(program, local.name, spelling(exported)));
             }
+          } else if (t.isExportDefaultDeclaration(statement)) {
+            // The bundler's call of an entry that is CommonJS.
+            body.push(t.expressionStatement(statement.declaration as Babel.Expression));
           } else body.push(statement);
         }
         // The firmware calls a global `onInit` after it has loaded the program.

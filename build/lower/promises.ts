@@ -41,6 +41,12 @@ export const promises: Pass = {
 
     for (const path of promiseUses) {
       const helper = path.key === "object" ? STATICS[nameOf(path.parent) ?? ""] : undefined;
+      // Passed on as a value, it may be asked for any of them.
+      const isPassedOn = path.key !== "object" && path.key !== "callee" && !t.isBinaryExpression(path.parent);
+      for (const [name, each] of isPassedOn ? Object.entries(STATICS) : []) {
+        if (!lowering.written.properties.has(name)) continue;
+        lowering.setUp.add(`${lowering.use("promise.OrderedPromise").name}.${name} = ${lowering.use(each).name};`);
+      }
       const replaced = helper ? path.parentPath : path;
       replaced.replaceWith(placed(lowering.use(helper ?? "promise.OrderedPromise"), path.node));
     }

@@ -34,7 +34,7 @@ function update(
 }
 
 export const properties: Pass = {
-  when: () => true,
+  when: ({ defined, syntax }, { accessors }) => defined.has("length") || syntax.has("delete") || accessors.size > 0,
   run(lowering) {
     walk(lowering.file, {
       AssignmentExpression(path) {

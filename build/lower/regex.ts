@@ -30,7 +30,8 @@ function nativeSource(pattern: string, flags: string): string | undefined {
       source += repeat === "+" ? `${atom}${atom}*` : repeat[0] === "{" ? atom.repeat(Number(repeat[1])) : atom + repeat;
     } else return undefined;
   }
-  return takesText && /^[gi]*$/.test(flags) ? start + source + end : undefined;
+  // The native matcher finds nothing in a range of one character.
+  return takesText && !/(\w)-\1/.test(source) && /^[gi]*$/.test(flags) ? start + source + end : undefined;
 }
 
 const isPlainText = (node: Babel.Node | undefined): boolean => t.isStringLiteral(node) && !node.value.includes("$");
@@ -46,6 +47,13 @@ function isNativeUse(use: NodePath, { pattern, flags }: Babel.RegExpLiteral): bo
   return method === "match" && !isGlobalSearch;
 }
 
+/** Storage's `list` and `hash` do their own matching, and so need the firmware's kind of pattern. */
+const goesToStorage = ({ key, parent }: NodePath, { options }: Lowering): boolean =>
+  key === 0 &&
+  t.isCallExpression(parent) &&
+  ["list", "hash"].includes(nameOf(parent.callee) ?? "") &&
+  [...options.sources.values()].some((text) => /["']Storage["']/.test(text));
+
 function usesOf(literal: NodePath<Babel.RegExpLiteral>): NodePath[] {
   const { parent } = literal;
   const binding =
@@ -55,6 +63,7 @@ function usesOf(literal: NodePath<Babel.RegExpLiteral>): NodePath[] {
 
 function lowerLiteral(path: NodePath<Babel.RegExpLiteral>, lowering: Lowering): boolean {
   const { pattern, flags } = path.node;
+  if (usesOf(path).some((use) => goesToStorage(use, lowering))) return false;
   const mayStayNative =
     !lowering.written.names.has("RegExp") && usesOf(path).every((use) => isNativeUse(use, path.node));
   const source = mayStayNative ? nativeSource(pattern, flags) : undefined;

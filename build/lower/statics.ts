@@ -2,7 +2,7 @@
 import { type Babel, member, type NodePath, nameOf, placed, t, walk } from "../ast";
 import { TYPED_ARRAYS } from "../grammar";
 import { type Helper, isGlobal, type Lowering, type Pass } from "./lowering";
-import { CONSTANTS, MISSING_GLOBALS, MISSING_STATICS, WRONG_STATICS } from "./polyfills";
+import { CONSTANTS, MISSING_GLOBALS, MISSING_STATICS, STATICS_WITH_ACCESSORS, WRONG_STATICS } from "./polyfills";
 
 /** Espruino's built-in methods are found through a value, and not on the class's `prototype`. */
 const SAMPLES: Record<string, () => Babel.Expression> = {
@@ -17,7 +17,8 @@ function replacementFor(path: NodePath<Babel.MemberExpression>, lowering: Loweri
   const name = nameOf(path.node) ?? "";
   if (object.isMemberExpression() && nameOf(object.node) === "prototype") {
     const holder = object.get("object");
-    if (isGlobal(holder, "Object") && name === "toString") return lowering.use("objects.typeTag");
+    const isCompared = t.isBinaryExpression(path.parent);
+    if (isGlobal(holder, "Object") && name === "toString" && !isCompared) return lowering.use("objects.typeTag");
     const kind = Object.keys(SAMPLES).find((each) => isGlobal(holder, each));
     return kind ? member((SAMPLES[kind] as () => Babel.Expression)(), name) : undefined;
   }
@@ -38,7 +39,10 @@ function replacementFor(path: NodePath<Babel.MemberExpression>, lowering: Loweri
   if (full in CONSTANTS) return t.valueToNode(CONSTANTS[full]);
   if (full === "Number.parseInt") return t.identifier("parseInt");
   if (full === "String.fromCodePoint") return member(t.identifier("String"), "fromCharCode");
-  if (full === "Object.assign" && lowering.written.accessors.size > 0) return lowering.use("objects.assign");
+  const withAccessors = lowering.written.accessors.size > 0 && STATICS_WITH_ACCESSORS[full];
+  if (withAccessors) return lowering.use(withAccessors);
+  // The bundler's code for decorators asks for a well-known symbol by name, and makes its own if there is none.
+  if (holder === "Symbol" && !name) return t.identifier("undefined");
   if (holder === "Symbol") lowering.refuse(path.node, `Espruino cannot honour ${full}. Call a named method instead.`);
   return undefined;
 }
@@ -53,17 +57,23 @@ function lowerCall(path: NodePath<Babel.CallExpression>, lowering: Lowering): vo
   const calls = (holder: string, name: string): boolean =>
     !!object && isGlobal(object, holder) && nameOf(callee.node) === name;
   const kind = TYPED_ARRAYS.find((each) => calls(each, "from") || calls(each, "of"));
-  const { accessors, names } = lowering.written;
+  const { accessors, names, syntax, properties } = lowering.written;
 
   if (kind && calls(kind, "of")) {
     path.replaceWith(t.newExpression(t.identifier(kind), [t.arrayExpression(args as Babel.Expression[])]));
   } else if (kind) lowering.replaceWithCall(path, "typed-arrays.typedFrom", t.identifier(kind), ...args);
+  else if (calls("Object", "create") && args.length > 1) lowering.replaceWithCall(path, "objects.create", ...args);
   else if (calls("JSON", "parse") && args.length > 1) lowering.replaceWithCall(path, "json.parseReviving", ...args);
+  else if (calls("JSON", "parse") && (syntax.has("fraction") || properties.has("toFixed")))
+    lowering.replaceWithCall(path, "json.parseExactly", ...args);
   else if (calls("JSON", "stringify")) {
     // Scripts written for Espruino count on typed arrays coming out as lists.
-    const hasTypedArrays = !lowering.options.isScript && TYPED_ARRAYS.some((each) => names.has(each));
-    if (args.length > 1 || accessors.size > 0 || hasTypedArrays)
+    const { isScript } = lowering.options;
+    const hasTypedArrays = !isScript && TYPED_ARRAYS.some((each) => names.has(each));
+    const isLiteral = t.isObjectExpression(args[0]) || t.isArrayExpression(args[0]);
+    if (args.length > 1 || accessors.size > 0 || hasTypedArrays || syntax.has("non-ASCII"))
       lowering.replaceWithCall(path, "json.stringify", ...args);
+    else if (!isScript && !isLiteral) lowering.replaceWithCall(path, "json.stringifyValue", ...args);
   } else if (calls("Math", "round") && t.isExpression(args[0])) {
     const half = t.binaryExpression("-", args[0], t.valueToNode(-0.5));
     path.replaceWith(placed(t.callExpression(member(t.identifier("Math"), "floor"), [half]), path.node));
@@ -87,9 +97,18 @@ function lowerGlobal(path: NodePath<Babel.Identifier>, lowering: Lowering): void
   if (Object.hasOwn(MISSING_GLOBALS, name)) replace(MISSING_GLOBALS[name] as Helper);
   else if (name === "parseFloat") replace("numbers.parseDecimal");
   else if (name === "Number" && (isValue || (argument && !isPlainNumber(argument)))) replace("numbers.toNumber");
-  else if ((name === "clearTimeout" || name === "clearInterval") && argument && !path.node.extra?.fromHal) {
-    replace("timers.clearTimer");
-  }
+}
+
+/** Spells out `const { round } = Math` as `Math.round`, so that each member is judged like any other. */
+function spellOutMembers(path: NodePath<Babel.VariableDeclarator>, lowering: Lowering): void {
+  const { id, init } = path.node;
+  if (!t.isObjectPattern(id) || !t.isIdentifier(init) || !isGlobal(path.get("init"), init.name)) return;
+  const names = id.properties.map((property) => nameOf(property));
+  if (!lowering.options.builtins.has(init.name) || names.includes(undefined)) return;
+  const members = (names as string[]).map((name) =>
+    t.objectProperty(t.stringLiteral(name), placed(member(t.cloneNode(init), name), init)),
+  );
+  path.get("init").replaceWith(t.objectExpression(members));
 }
 
 export const statics: Pass = {
@@ -98,6 +117,7 @@ export const statics: Pass = {
     const makesSymbols = lowering.written.names.has("Symbol");
     walk(lowering.file, {
       CallExpression: (path) => lowerCall(path, lowering),
+      VariableDeclarator: (path) => spellOutMembers(path, lowering),
       MemberExpression(path) {
         if (path.key === "left" && path.parentPath.isAssignmentExpression()) return;
         const replacement = replacementFor(path, lowering);

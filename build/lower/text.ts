@@ -1,14 +1,11 @@
 // Strings on the board hold bytes. Characters up to 255 are kept as they are, so that lengths and codes match
 // JavaScript's, and are encoded when printed. Higher ones are stored as UTF-8.
-import { type Babel, nameOf, t, walk } from "../ast";
+import { type Babel, nameOf, t, textOf, walk } from "../ast";
 import { isGlobal, type Lowering, type Pass } from "./lowering";
 
 const toBytes = (text: string): string => text.replace(/[^\0-\xff]+/g, (run) => Buffer.from(run).toString("latin1"));
 
 const isAboveAscii = (text: string): boolean => /[^\0-\x7f]/.test(text);
-
-const textOf = (node: Babel.Node): string =>
-  t.isStringLiteral(node) ? node.value : t.isTemplateElement(node) ? (node.value.cooked ?? "") : "";
 
 /** "\xb0" is meant as a byte; "°" and "\u00b0" are meant as text. Only the source still shows which was written. */
 function isMeantAsText(node: Babel.Node, lowering: Lowering): boolean {
@@ -20,7 +17,7 @@ const escaped = (bytes: string): string =>
   bytes.replace(/[^ -~]|[\\`$]/g, (letter) => `\\x${letter.charCodeAt(0).toString(16).padStart(2, "0")}`);
 
 export const text: Pass = {
-  when: () => true,
+  when: ({ syntax }) => syntax.has("non-ASCII"),
   run(lowering) {
     let printsText = false;
     t.traverseFast(lowering.file, (node) => {

@@ -3,6 +3,7 @@
 import type { BoardProfile } from "../../boards/profile";
 import { type Babel, mergeVisitors, t, walk } from "../ast";
 import { survey } from "../survey";
+import { repairArguments } from "./arguments";
 import { assignments } from "./assignments";
 import { repairDoWhile } from "./do-while";
 import { repairFinally } from "./finally";
@@ -33,6 +34,7 @@ export function repair(file: Babel.File, profile: BoardProfile, isScript: boolea
   repairSwitch(repairing);
   repairLabels(repairing);
   repairHoisting(repairing);
+  repairArguments(repairing);
   if (!isScript) enclose(file);
   repairSpelling(repairing);
 }

@@ -1,5 +1,5 @@
 // Operators that give another answer on Espruino, or on its processor.
-import { assign, type Babel, member, type NodePath, nameOf, t, type Visitor } from "../ast";
+import { assign, type Babel, type NodePath, nameOf, t, type Visitor } from "../ast";
 import { isValueUsed, type Repairing } from "./repairing";
 
 const isNullish = (node: Babel.Node): boolean =>
@@ -21,12 +21,31 @@ function maskedCount(count: Babel.Expression): Babel.Expression {
   return isMasked ? count : t.binaryExpression("&", count, t.numericLiteral(31));
 }
 
+/** `+` would ask an object for its `valueOf`, where a template asks for its `toString`. */
+const asText = (value: Babel.Expression): Babel.Expression =>
+  t.isBinaryExpression(value) || t.isUnaryExpression(value) || t.isStringLiteral(value)
+    ? value
+    : t.callExpression(t.identifier("String"), [value]);
+
+/** Whether this multiplies by a constant that can take a 32-bit number past 63 bits, as hashes do. */
+function isWideProduct(path: NodePath): boolean {
+  if (!path.isBinaryExpression()) return false;
+  const sides = [path.get("left"), path.get("right")];
+  if (path.node.operator === "*") return sides.some((side) => Math.abs(Number(side.evaluate().value)) >= 2 ** 31);
+  return /^[+-]$/.test(path.node.operator) && sides.some(isWideProduct);
+}
+
 export function operators(repairing: Repairing): Visitor {
   const masksShifts = repairing.profile.family !== "linux";
   const hasValueOf = repairing.found.defined.has("valueOf") || repairing.found.syntax.has("new Date");
   return {
     BinaryExpression(path) {
       const { node } = path;
+      // Espruino takes the low bits of a number through a 64-bit integer.
+      for (const side of /^([&|^]|<<|>>>?)$/.test(node.operator) ? [path.get("left"), path.get("right")] : []) {
+        if (isWideProduct(side))
+          side.replaceWith(t.binaryExpression("%", side.node as Babel.Expression, t.numericLiteral(2 ** 32)));
+      }
       const left = node.left as Babel.Expression;
       if (masksShifts && /<<|>>/.test(node.operator)) node.right = maskedCount(node.right);
       // `== null` is also true of the strings "null" and "undefined".
@@ -49,6 +68,11 @@ export function operators(repairing: Repairing): Visitor {
     },
     AssignmentExpression({ node }) {
       if (masksShifts && /<<|>>/.test(node.operator)) node.right = maskedCount(node.right);
+    },
+    // For-in over null throws.
+    ForInStatement({ node }) {
+      if (t.isIdentifier(node.right) || t.isMemberExpression(node.right) || t.isNullLiteral(node.right))
+        node.right = t.logicalExpression("??", node.right, t.identifier("undefined"));
     },
     // `?:` tests an object's `valueOf`, so that `new Date(0)` counts as false.
     ConditionalExpression({ node }) {
@@ -86,11 +110,10 @@ export function operators(repairing: Repairing): Visitor {
       if (isSimple) return;
       const parts = quasis.flatMap((quasi, index) => [
         t.stringLiteral(quasi.value.cooked ?? ""),
-        ...expressions.slice(index, index + 1),
+        ...(expressions.slice(index, index + 1) as Babel.Expression[]).map(asText),
       ]);
-      const [first, ...rest] = parts as [Babel.Expression, ...Babel.Expression[]];
-      const filled = rest.filter((part) => !t.isStringLiteral(part, { value: "" }));
-      path.replaceWith(filled.length > 0 ? t.callExpression(member(first, "concat"), filled) : first);
+      const filled = parts.filter((part, index) => index === 0 || !t.isStringLiteral(part, { value: "" }));
+      path.replaceWith(filled.reduce((text, part) => t.binaryExpression("+", text, part)));
     },
   };
 }

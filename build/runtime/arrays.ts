@@ -37,6 +37,12 @@ export function indexOfSame(list: Value[], item: Value, from?: number): number {
   return list.findIndex((held, index) => index >= start && isSameValue(held, item));
 }
 
+/** The native one skips the holes of `new Array(length)`, which are where a search for a free slot should stop. */
+export function findIndex(this: Value, matches: Callable, self: Value): number {
+  for (let index = 0; index < this.length; index++) if (matches.call(self, this[index], index, this)) return index;
+  return -1;
+}
+
 export function findLastIndex(this: Value, matches: Callable): number {
   let index = this.length - 1;
   while (index >= 0 && !matches(this[index], index, this)) index--;
@@ -135,4 +141,13 @@ export function withItem(this: Value, index: number, item: Value): Value {
   const copy = copyOf(this);
   copy[index < 0 ? index + copy.length : index] = item;
   return copy;
+}
+
+/** Calls `push`, `Math.max`, `Math.min` or `String.fromCharCode` with more arguments than the 256 that `apply` takes. */
+export function applyInParts(self: Value, method: string, args: Value[]): Value {
+  if (args.length <= 256) return self[method].apply(self, args);
+  const results: Value[] = [];
+  while (args.length) results.push(self[method].apply(self, args.splice(0, 256)));
+  if (self === String) return results.join("");
+  return self === Math ? applyInParts(self, method, results) : results.pop();
 }

@@ -15,12 +15,16 @@ export function inheritStatics(child: Value, parent: Value): void {
   Object.keys(parent).forEach((key) => {
     if (key === "prototype" || key === "name" || hasOwn(child, key)) return;
     const member: Value = Object.getOwnPropertyDescriptor(parent, key);
-    if (member.get || member.set || typeof member.value === "function") {
+    const isForwarded = member.get && member.get[CLASS_MARK];
+    if (!isForwarded && (member.get || member.set || typeof member.value === "function")) {
       Object.defineProperty(child, key, member);
       return;
     }
     let own: Value[] | undefined;
-    withAccessor(child, key, "get", () => (own ? own[0] : parent[key]));
+    const read: Value = () => (own ? own[0] : parent[key]);
+    // A grandchild must not share `own`.
+    read[CLASS_MARK] = 1;
+    withAccessor(child, key, "get", read);
     withAccessor(child, key, "set", (value) => {
       own = [value];
     });

@@ -65,6 +65,7 @@ function collectionClass(addItem: Callable, ownMethods: Value, iteratesOver: str
     entries(): Value {
       return iterateEntries(this, (key, value) => [key, value]);
     },
+    toJSON: (): Value => ({}),
   };
   methods[ITERATOR] = methods[iteratesOver];
   return defineClass(

@@ -55,7 +55,15 @@ export const aggregateError: Value = /* @__PURE__ */ defineClass(
 );
 
 /** How the interpreter's messages start for the faults that are TypeErrors in JavaScript. */
-const TYPE_FAULTS = ["Can't read property", "Field or method", 'Function "', "Function not", "Expecting function"];
+const TYPE_FAULTS = [
+  "Can't read property",
+  "Field or method",
+  'Function "',
+  "Function not",
+  "Expecting function",
+  "Constructor should",
+  "Used on empty",
+];
 
 export function correctErrorKind(error: Value): void {
   if (error instanceof Error && TYPE_FAULTS.some((start) => error.message.startsWith(start))) {

@@ -71,10 +71,10 @@ export function copyItems(source: Value): Value[] {
 export const isIterable = (source: Value): boolean =>
   isIndexed(source) || (typeof source === "object" && !!source[ITERATOR]);
 
-export function arrayFrom(source: Value, map?: Callable): Value[] {
+export function arrayFrom(source: Value, map?: Callable, self?: Value): Value[] {
   const items = isIterable(source) ? toArray(source) : [];
   while (items.length < source.length) items.push(source[items.length]);
-  return map ? items.map((item, index) => map(item, index)) : items;
+  return map ? items.map((item, index) => map.call(self, item, index)) : items;
 }
 
 export function arrayOf(): Value[] {

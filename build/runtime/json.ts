@@ -55,5 +55,24 @@ export function parseReviving(text: string, revive?: Callable): Value {
     }
     return revive ? revive.call(holder, key, value) : value;
   }
-  return walk({ "": JSON.parse(text) }, "");
+  return walk({ "": parseExactly(text) }, "");
 }
+
+/** The native one gives "null" where there is nothing to write. */
+export const stringifyValue = (value: Value): string | undefined =>
+  value === undefined ? value : JSON.stringify(value);
+
+/** The native parser reads 0.3 a few bits off. A number that close to a short decimal was that decimal. */
+function withExactFractions(value: Value): Value {
+  if (value && typeof value === "object")
+    for (const key of Object.keys(value)) value[key] = withExactFractions(value[key]);
+  if (typeof value !== "number" || !(value % 1)) return value;
+  for (let scale = 1; scale < 1e15; scale *= 10) {
+    const decimal = Math.round(value * scale) / scale;
+    if (Math.abs(decimal / value - 1) < 1e-15) return decimal;
+  }
+  return value;
+}
+
+export const parseExactly = (text: string): Value =>
+  ("" + text).includes(".") ? withExactFractions(JSON.parse(text)) : JSON.parse(text);

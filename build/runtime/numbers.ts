@@ -12,9 +12,15 @@ export const imul = (left: number, right: number): number =>
 
 export const clz32 = (value: number): number => (value >>> 0 ? 32 - (value >>> 0).toString(2).length : 32);
 
+/** The native one gives just under 7 for 49. A step of Newton's method makes up the difference. */
+export function sqrt(value: number): number {
+  const rough = Math.sqrt(value);
+  return (rough + value / rough) / 2 || rough;
+}
+
 /** The native one goes through logarithms, and gives 4294967295.99 for 2 to the 32nd. */
 export function pow(base: number, exponent: number): number {
-  if (exponent !== (exponent | 0)) return Math.pow(base, exponent);
+  if (exponent !== (exponent | 0)) return exponent === 0.5 ? sqrt(base) : Math.pow(base, exponent);
   let result = 1;
   for (let bits = Math.abs(exponent), square = base; bits; bits >>>= 1, square *= square)
     if (bits & 1) result *= square;
@@ -38,7 +44,7 @@ export function cbrt(value: number): number {
 export function hypot(): number {
   let sum = 0;
   for (const side of arguments as Value) sum += side * side;
-  return Math.sqrt(sum);
+  return sqrt(sum);
 }
 
 export const fround = (value: number): number => new Float32Array([value])[0];
@@ -97,3 +103,35 @@ export function toFixed(this: number, places?: number): string {
   const point = digits.length - count;
   return (this < 0 ? "-" : "") + digits.substring(0, point) + (count ? "." + digits.substring(point) : "");
 }
+
+/** The first `count` significant digits, and the power of ten of the first. */
+function significant(value: number, count: number): [string, number] {
+  const size = Math.abs(value);
+  for (let power = size ? Math.floor(log10(size)) : 0; ; power++) {
+    const places = count - 1 - power;
+    const rounded = places < 0 ? toFixed.call(size / pow(10, -places), 0) : toFixed.call(size, places);
+    const digits = rounded.replace(".", "");
+    // Rounding 9.99 up gives one digit more.
+    if (parseInt(digits, 10) < pow(10, count)) return [digits.slice(-count), power];
+  }
+}
+
+export function toExponential(this: number, places?: number): string {
+  if (!isFinite(this)) return "" + this;
+  const parts = significant(this, (places ?? 14) + 1);
+  let fraction = parts[0].substring(1);
+  while (places === undefined && fraction.endsWith("0")) fraction = fraction.slice(0, -1);
+  return (this < 0 ? "-" : "") + parts[0][0] + (fraction && "." + fraction) + (parts[1] < 0 ? "e" : "e+") + parts[1];
+}
+
+export function toPrecision(this: number, count?: number): string {
+  if (!count || !isFinite(this)) return "" + this;
+  const power = significant(this, count)[1];
+  return power < -6 || power >= count ? toExponential.call(this, count - 1) : toFixed.call(this, count - 1 - power);
+}
+
+export const log1p = (value: number): number => Math.log(1 + value);
+export const expm1 = (value: number): number => Math.exp(value) - 1;
+export const sinh = (value: number): number => (Math.exp(value) - Math.exp(-value)) / 2;
+export const cosh = (value: number): number => (Math.exp(value) + Math.exp(-value)) / 2;
+export const tanh = (value: number): number => 1 - 2 / (Math.exp(2 * value) + 1);

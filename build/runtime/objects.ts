@@ -78,3 +78,34 @@ export function typeTag(this: Value): string {
   const primitive = this === null ? "Null" : type[0].toUpperCase() + type.substring(1);
   return "[object " + (Object.keys(kinds).find((name) => this instanceof kinds[name]) || primitive) + "]";
 }
+
+/** Whether this is one of the methods that only Espruino gives to every object. */
+const isEspruinoMethod = (key: Value, value: Value): boolean =>
+  typeof value === "function" && ["on", "emit", "clone"].includes(key) && value === ({} as Value)[key];
+
+export function lookUp(object: Value, key: Value): Value {
+  const value = object[key];
+  return isEspruinoMethod(key, value) ? undefined : value;
+}
+
+export const hasKey = (key: Value, object: Value): boolean => key in object && !isEspruinoMethod(key, object[key]);
+
+/** The native Object.values and Object.entries run getters with the wrong `this`. */
+export const values = (object: Value): Value[] => Object.keys(object).map((key) => object[key]);
+export const entries = (object: Value): Value[] => Object.keys(object).map((key) => [key, object[key]]);
+
+export function isAncestorOf(this: Value, object: Value): boolean {
+  let holder = object;
+  while (holder instanceof Object && holder !== Object.prototype) {
+    holder = Object.getPrototypeOf(holder);
+    if (holder === this) return true;
+  }
+  return false;
+}
+
+export function isEnumerable(this: Value, key: Value): boolean {
+  return Object.keys(this).includes("" + key);
+}
+
+export const create = (prototype: Value, descriptors: Value): Value =>
+  Object.defineProperties(Object.create(prototype), descriptors || {});

@@ -53,6 +53,7 @@ export function compilePattern(source: string, flags: string): CompiledPattern {
   const pattern: CompiledPattern = { code: [], groups: 0 };
   let at = 0;
   let loops = 0;
+  let highestReference = 0;
 
   function fail(cause: string): never {
     throw new SyntaxError("Invalid regular expression: /" + source + "/: " + cause);
@@ -155,7 +156,9 @@ export function compilePattern(source: string, flags: string): CompiledPattern {
     if ("*+?".includes(source.charAt(at))) fail("nothing to repeat");
     if (source[at] === "\\" && source.charAt(at + 1) > "0" && source.charAt(at + 1) <= "9") {
       at++;
-      return [Op.BackReference, takeNumber()];
+      const number = takeNumber();
+      highestReference = Math.max(highestReference, number);
+      return [Op.BackReference, number];
     }
     return set(ranges(), false);
   }
@@ -203,6 +206,7 @@ export function compilePattern(source: string, flags: string): CompiledPattern {
 
   pattern.code = alternatives().concat([Op.Match]);
   if (at < source.length) fail("unmatched )");
+  if (highestReference > pattern.groups) fail("octal escapes are not available");
   if (pattern.code.length > 2 * LONGEST_CODE) fail("too long");
   return pattern;
 }

@@ -40,3 +40,33 @@ export function printingUtf8(print: Callable): Callable {
     print.apply(undefined, values);
   };
 }
+
+/** The native ones never return when the filler is empty. */
+function padding(text: string, length: number, filler?: string): string {
+  const piece = "" + (filler ?? " ");
+  const missing = length - text.length;
+  return piece && missing > 0 ? piece.repeat(Math.ceil(missing / piece.length)).substring(0, missing) : "";
+}
+
+export function padStart(this: string, length: number, filler?: string): string {
+  return padding(this, length, filler) + this;
+}
+
+export function padEnd(this: string, length: number, filler?: string): string {
+  return this + padding(this, length, filler);
+}
+
+/** The characters of ASCII that sort before the letters, in Unicode's default order. */
+const BEFORE_LETTERS = "\t\n\r _-,;:!?.'\"()[]{}@*/\\&#%`^+<=>|~$0123456789";
+
+/** Case decides only between texts that are otherwise equal, and then lower case is first. */
+export function localeCompare(this: string, other: string): number {
+  const keyOf = (text: string): string => {
+    let key = "";
+    for (const letter of text.toLowerCase())
+      key += BEFORE_LETTERS.includes(letter) ? String.fromCharCode(1 + BEFORE_LETTERS.indexOf(letter)) : letter;
+    return key;
+  };
+  const order = (left: string, right: string): number => (left < right ? -1 : left > right ? 1 : 0);
+  return order(keyOf(this), keyOf(other)) || order(other, this);
+}

@@ -1,12 +1,14 @@
 import { clampIndex } from "./arrays";
-import { arrayFrom, copyItems, isIterable, toArray } from "./iteration";
+import { arrayFrom, copyItems } from "./iteration";
 import { type Callable, isBytes, type Value } from "./keys";
 
 /** `new Uint8Array(…)` and its kin. Natively, a length of 0 means "to the end", and iterators are not read. */
 export function newTypedArray(Kind: Value, source: Value, offset?: number, length?: number): Value {
   if (source === undefined || length === 0) return new Kind(0);
   if (source instanceof ArrayBuffer) return new Kind(source, offset, length);
-  return new Kind(typeof source === "object" && !isBytes(source) && isIterable(source) ? toArray(source) : source);
+  return new Kind(
+    typeof source === "object" && !isBytes(source) && !Array.isArray(source) ? arrayFrom(source) : source,
+  );
 }
 
 export const typedFrom = (Kind: Value, source: Value, map?: Callable): Value => new Kind(arrayFrom(source, map));
@@ -39,3 +41,7 @@ export function bytesPerElement(holder: Value): number {
   const Kind = typeof holder === "function" ? holder : holder.constructor;
   return new Kind(1).byteLength;
 }
+
+/** Given an offset and no length, the native one counts the whole buffer as its length. */
+export const dataViewFrom = (buffer: ArrayBuffer, offset?: number): DataView =>
+  new DataView(buffer, offset, buffer.byteLength - (offset ?? 0));

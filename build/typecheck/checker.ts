@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
-import { createRequire } from "node:module";
 import { dirname, resolve } from "node:path";
 import type * as TypeScript from "typescript";
+import { loadCached } from "../code-cache";
 import { profileNamed } from "../config/target";
 import type { Problem } from "../errors";
 import { BOARD_IMPORTS, inPackage, sourceName } from "../paths";
@@ -9,7 +9,7 @@ import { readSourceText } from "../source-text";
 import { API_TYPES, boardTypes } from "./board-types";
 import { findHints, type TypeHints } from "./hints";
 
-const ts: typeof TypeScript = createRequire(import.meta.url)("typescript");
+const { exports: ts, keepCompiled } = loadCached<typeof TypeScript>("typescript");
 
 export interface CheckRequest {
   entry: string;
@@ -78,6 +78,31 @@ function hostFor({ board, root }: CheckRequest): TypeScript.CompilerHost {
   };
 }
 
+/** Only types can tell the `length` of a function, which is always 0 on the board, from that of a list. */
+function functionLengths(program: TypeScript.Program, file: TypeScript.SourceFile): TypeScript.Diagnostic[] {
+  const found: TypeScript.Diagnostic[] = [];
+  const messageText = "Functions have no length on Espruino. Pass the number of parameters as a value of its own.";
+  const visit = (node: TypeScript.Node): void => {
+    if (
+      ts.isPropertyAccessExpression(node) &&
+      node.name.text === "length" &&
+      program.getTypeChecker().getTypeAtLocation(node.expression).getCallSignatures().length > 0
+    ) {
+      found.push({
+        file,
+        start: node.getStart(file),
+        length: 0,
+        messageText,
+        category: ts.DiagnosticCategory.Error,
+        code: 0,
+      });
+    }
+    ts.forEachChild(node, visit);
+  };
+  if (file.fileName.endsWith("ts")) visit(file);
+  return found;
+}
+
 /** Checks the program's TypeScript against the board's types. Files that have not changed are not parsed again. */
 export function check(request: CheckRequest): CheckResult {
   const program = ts.createProgram([request.entry, API_TYPES, BOARD_TYPES], OPTIONS, hostFor(request), lastProgram);
@@ -86,6 +111,7 @@ export function check(request: CheckRequest): CheckResult {
   const files = program.getSourceFiles().filter((file) => !file.isDeclarationFile && !file.fileName.endsWith(".json"));
   const problems = files
     .flatMap((file) => [...program.getSyntacticDiagnostics(file), ...program.getSemanticDiagnostics(file)])
+    .concat(files.flatMap((file) => functionLengths(program, file)))
     .filter(({ code }) => code !== UNTYPED_PACKAGE)
     .map(({ file, start = 0, messageText }): Problem => {
       const position = file?.getLineAndCharacterOfPosition(start);
@@ -97,5 +123,7 @@ export function check(request: CheckRequest): CheckResult {
           .replace(NODE_ADVICE, " It does not exist on the board."),
       };
     });
-  return { problems, hints: findHints(ts, program, files, nameOf) };
+  const hints = findHints(ts, program, files, nameOf);
+  keepCompiled();
+  return { problems, hints };
 }

@@ -6,9 +6,19 @@ export interface TypeHints {
   identity: string[];
   /** Lines on which every for-of runs over an array, typed array or string. */
   lists: string[];
+  /** Lines that look up a key which may be the name of a method that Espruino gives to every object. */
+  lookups: string[];
+  /** Not lines: those same names, where a type has them as optional properties. */
+  optionalNames: string[];
 }
 
-export const NO_HINTS: TypeHints = { identity: [], lists: [] };
+export const NO_HINTS: TypeHints = { identity: [], lists: [], lookups: [], optionalNames: [] };
+
+/** Whether the program would be wrong, and not merely larger, if compiled without its hints. */
+export const areNeeded = ({ identity, lookups, optionalNames }: TypeHints): boolean =>
+  identity.length + lookups.length + optionalNames.length > 0;
+
+const OBJECT_METHOD = /\b(on|emit|clone)\b/;
 
 const BYTES = /^((Ui|I)nt(8|16|32)(Clamped)?Array|Float(32|64)Array|ArrayBuffer)$/;
 
@@ -33,16 +43,17 @@ export function findHints(
         (type.flags & ts.TypeFlags.Object) !== 0 &&
         (isBytes(type) || type.getProperties().some(({ name }) => name === "valueOf")),
     );
+  const isText = (type: TypeScript.Type): boolean => (type.flags & ts.TypeFlags.StringLike) !== 0;
   const isList = (type: TypeScript.Type): boolean =>
-    isBytes(type) ||
-    checker.isArrayType(type) ||
-    checker.isTupleType(type) ||
-    (type.flags & ts.TypeFlags.StringLike) !== 0;
+    isBytes(type) || checker.isArrayType(type) || checker.isTupleType(type) || isText(type);
   const { EqualsEqualsToken, EqualsEqualsEqualsToken, ExclamationEqualsToken, ExclamationEqualsEqualsToken } =
     ts.SyntaxKind;
   const equalities = [EqualsEqualsToken, EqualsEqualsEqualsToken, ExclamationEqualsToken, ExclamationEqualsEqualsToken];
 
   const identity = new Set<string>();
+  const lookups = new Set<string>();
+  const optionalNames = new Set<string>();
+  let mentionsMethod = false;
   const isListLine = new Map<string, boolean>();
   for (const file of files) {
     const lineOf = (node: TypeScript.Node): string =>
@@ -56,9 +67,24 @@ export function findHints(
       } else if (ts.isForOfStatement(node)) {
         isListLine.set(lineOf(node), isListLine.get(lineOf(node)) !== false && partsOf(node.expression).every(isList));
       }
+      const isLookup = ts.isElementAccessExpression(node)
+        ? !ts.isNumericLiteral(node.argumentExpression) && partsOf(node.argumentExpression).some(isText)
+        : ts.isBinaryExpression(node) && node.operatorToken.kind === ts.SyntaxKind.InKeyword;
+      if (isLookup) lookups.add(lineOf(node));
+      if (ts.isStringLiteralLike(node) && OBJECT_METHOD.test(node.text)) mentionsMethod = true;
+      if ((ts.isPropertySignature(node) || ts.isPropertyDeclaration(node)) && node.questionToken) {
+        const name = node.name.getText(file);
+        if (OBJECT_METHOD.test(name)) optionalNames.add(name);
+      }
       ts.forEachChild(node, visit);
     };
     visit(file);
   }
-  return { identity: [...identity], lists: [...isListLine].filter(([, isListed]) => isListed).map(([line]) => line) };
+  return {
+    identity: [...identity],
+    lists: [...isListLine].filter(([, isListed]) => isListed).map(([line]) => line),
+    // Every table would pay for the check, so it is made only in a program whose own text has such a word.
+    lookups: mentionsMethod ? [...lookups] : [],
+    optionalNames: [...optionalNames],
+  };
 }

@@ -1,0 +1,33 @@
+import type { Callable, Value } from "./keys";
+
+/** Date.UTC. Years are counted from March, which puts the leap day last. */
+export function utcTime(year: number, month?: number, day?: number): number {
+  const months = (year >= 0 && year < 100 ? year + 1900 : year) * 12 + (month ?? 0) - 2;
+  const years = Math.floor(months / 12);
+  const leapDays = Math.floor(years / 4) - Math.floor(years / 100) + Math.floor(years / 400);
+  const days = years * 365 + leapDays + Math.floor((153 * (months - years * 12) + 2) / 5) + (day ?? 1) - 719469;
+  const time: Value = arguments;
+  return (((days * 24 + (time[3] ?? 0)) * 60 + (time[4] ?? 0)) * 60 + (time[5] ?? 0)) * 1000 + (time[6] ?? 0);
+}
+
+/** The ISO text is the only UTC that the firmware gives out. */
+const isoField = (start: number, length: number, base: number): Callable =>
+  function (this: Date): number {
+    return parseInt(this.toISOString().substr(start, length), 10) - base;
+  };
+
+export const getUTCFullYear: Callable = /* @__PURE__ */ isoField(0, 4, 0);
+export const getUTCMonth: Callable = /* @__PURE__ */ isoField(5, 2, 1);
+export const getUTCDate: Callable = /* @__PURE__ */ isoField(8, 2, 0);
+export const getUTCHours: Callable = /* @__PURE__ */ isoField(11, 2, 0);
+export const getUTCMinutes: Callable = /* @__PURE__ */ isoField(14, 2, 0);
+export const getUTCSeconds: Callable = /* @__PURE__ */ isoField(17, 2, 0);
+export const getUTCMilliseconds: Callable = /* @__PURE__ */ isoField(20, 3, 0);
+
+/** 1 January 1970 was a Thursday. */
+export function getUTCDay(this: Date): number {
+  return ((Math.floor(this.getTime() / 86400000) % 7) + 11) % 7;
+}
+
+/** Espruino's Date constructor refuses another Date. */
+export const timeOf = (value: Value): Value => (value instanceof Date ? value.getTime() : value);

@@ -1,30 +1,46 @@
 import assert from "node:assert/strict";
+import { readFileSync } from "node:fs";
 import { runInNewContext } from "node:vm";
 import { transformSync } from "esbuild";
 import { buildSource, runOnEspruino } from "./espruino";
 
-/** What Node prints for this program, once its timers have run out. */
+const nextTurn = () => new Promise(setImmediate);
+
+/** What Node prints for this program. Its timers run on virtual time, so a busy machine cannot reorder them. */
 export async function runOnNode(source, loader = "ts") {
   let printed = "";
-  const timers = new Set();
+  let now = 0;
+  let count = 0;
+  const timers = new Map();
+  const schedule =
+    (repeats) =>
+    (callback, ms = 0, ...args) => {
+      timers.set(++count, { due: now + ms, period: repeats ? ms : undefined, run: () => callback(...args) });
+      return count;
+    };
+  const clear = (id) => void timers.delete(id);
   const context = {
     console: { log: (...values) => (printed += `${values.map(String).join(" ")}\n`) },
-    setTimeout(callback, ms, ...args) {
-      const timer = setTimeout(() => timers.delete(timer) && callback(...args), ms);
-      timers.add(timer);
-      return timer;
-    },
-    clearTimeout: (timer) => timers.delete(timer),
+    setTimeout: schedule(false),
+    setInterval: schedule(true),
+    clearTimeout: clear,
+    clearInterval: clear,
     queueMicrotask,
     atob,
     btoa,
   };
   const { code } = transformSync(source, { loader, target: "node20" });
-  await runInNewContext(`"use strict"; (async () => {${code.replace(/^export \{\};$/m, "")}\n})()`, context, {
-    timeout: 5000,
-  });
-  do await new Promise((resolve) => setTimeout(resolve, 1));
-  while (timers.size > 0);
+  const program = `"use strict"; (async () => {${code.replace(/^export \{\};$/m, "")}\n})()`;
+  const finished = runInNewContext(program, context, { timeout: 20_000 });
+  finished.catch(() => {});
+  for (await nextTurn(); timers.size > 0; await nextTurn()) {
+    const [id, timer] = [...timers].reduce((first, other) => (other[1].due < first[1].due ? other : first));
+    now = timer.due;
+    if (timer.period === undefined) timers.delete(id);
+    else timer.due += timer.period;
+    timer.run();
+  }
+  await finished;
   return printed;
 }
 
@@ -32,8 +48,10 @@ export async function assertSameAsNode(source, options = {}) {
   const expected = await runOnNode(source);
   assert.notEqual(expected, "", "the program prints nothing");
   const { code } = await buildSource(source, options);
-  assert.equal(await runOnEspruino(code), expected, source);
+  assert.equal(await runOnEspruino(code), expected);
 }
+
+export const readPrograms = (name) => readFileSync(new URL(`../programs/${name}`, import.meta.url), "utf8");
 
 /** Splits a file of programs at its `// --- title` lines. */
 export function casesIn(text) {

@@ -1,0 +1,27 @@
+// For a longer search: FUZZ_SEEDS=500 npm test -- compiler/fuzz
+import assert from "node:assert/strict";
+import { describe, test } from "node:test";
+import { assertSameAsNode, runOnNode } from "../support/differential";
+import { buildSource, needsEspruino, runOnEspruino } from "../support/espruino";
+import { generateProgram } from "../support/program-generator";
+import { generateRegexProgram } from "../support/regex-generator";
+
+const seeds = (usual) => Array.from({ length: Number(process.env.FUZZ_SEEDS ?? usual) }, (_, index) => index + 1);
+
+describe("generated programs do what they do on Node", needsEspruino, () => {
+  for (const seed of seeds(6)) {
+    test(`control flow, seed ${seed}`, () => assertSameAsNode(generateProgram(seed), { name: "main.mjs" }));
+  }
+
+  for (const seed of seeds(1)) {
+    test(`patterns left to the firmware, seed ${seed}`, async () => {
+      const source = generateRegexProgram(seed, { count: 80, simple: true });
+      const { code, parts } = await buildSource(source, { name: "main.js" });
+      assert.ok(!parts.some((part) => part.source.includes("regex")));
+      assert.equal(await runOnEspruino(code), await runOnNode(source));
+    });
+
+    test(`patterns for the runtime's matcher, seed ${seed}`, () =>
+      assertSameAsNode(generateRegexProgram(seed, { count: 20, simple: false }), { name: "main.js" }));
+  }
+});

@@ -4,6 +4,7 @@ import { LAST_VALUE } from "./board-names";
 import { bundle } from "./bundle";
 import { compile } from "./compile";
 import type { Target } from "./config/target";
+import { ThrumError } from "./errors";
 import { NO_HINTS } from "./typecheck/hints";
 
 /** Whether the text stops in mid-statement, so that the prompt should ask for more. */
@@ -69,6 +70,8 @@ function keepValue(program: Babel.Program, keep: string): Edit[] {
 
 /** Leaves the value of the text in a global. If the text awaits, the value is a promise. */
 function keepingValue({ program }: Babel.File): Edit[] {
+  if (t.isImportDeclaration(program.body.at(-1)))
+    throw new ThrumError("An import lasts only for its own line. Use it there, or export it from the entry module.");
   const awaits = (node: Babel.Node): boolean => t.isAwaitExpression(node) || (t.isForOfStatement(node) && node.await);
   if (!contains(program, awaits, t.isFunction)) return keepValue(program, `${LAST_VALUE} =`);
   // The text becomes the body of a function, so its variables are declared outside, and only assigned there.

@@ -58,12 +58,16 @@ export class Prompt {
         ),
     });
     this.editor = editor;
+    // Lines that were typed ahead still run after Ctrl-D, but there is no prompt to show any more.
+    editor.on("close", () => {
+      this.editor = undefined;
+    });
     let wasStopped = false;
     const ask = (): void => {
       wasStopped = repl.debugging.isStopped;
       this.isWaiting = true;
       editor.setPrompt(statements.pending ? "... " : wasStopped ? "debug> " : "> ");
-      editor.prompt(true);
+      this.editor?.prompt(true);
     };
     const report = (error: unknown): void => {
       if (!(error instanceof ThrumError)) throw error;

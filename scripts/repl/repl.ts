@@ -184,6 +184,8 @@ export class Repl {
       await meanwhile?.();
       if (isDone() || (!this.isInterrupted && console.port.now() < endMs)) continue;
       await interrupt(console);
+      if ((await console.attempt("0")) === "silent")
+        throw new ThrumError("The board is still busy, and does not stop for Ctrl-C. Reset it.");
       throw new ThrumError(
         this.isInterrupted
           ? "Interrupted."

@@ -65,7 +65,9 @@ test("8 KB reach a device whose slow 128-byte buffer drops the excess", async ()
   assert.equal(await ask(node, "which"), "new");
 });
 
-test("a stall at any request is waited out, though the request then arrives twice", async () => {
+test("a stall at any request is waited out, though the request then arrives twice", async (context) => {
+  // A stall just after the start looks like a busy program, which gets a warning.
+  context.mock.method(process.stderr, "write", () => true);
   const sample = recording((await simulatedNode()).node.openPort());
   await flashThrough(sample, named("new", 2500), "a");
   for (let write = 1; write <= sample.writes.length; write++) {

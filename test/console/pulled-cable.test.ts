@@ -104,7 +104,7 @@ test("the cable is pulled from the real interpreter after each request", {
 
 for (const [origin, begin] of Object.entries(BEGINNINGS)) {
   describe(`over a program ${origin}`, () => {
-    test("the cable is pulled at points all through the upload, and the board keeps its power", async () => {
+    test("the cable is pulled at the start, middle and end of every request, and the board keeps its power", async () => {
       const { simulation, node } = await simulatedNode();
       await prepare(node, begin);
       const image = node.flash.bytes.slice();
@@ -112,7 +112,9 @@ for (const [origin, begin] of Object.entries(BEGINNINGS)) {
       await flashThrough(sample, NEW, "b");
       const endOf = (requests) => sample.writes.slice(0, requests).join("").length;
       const survivors = new Set();
-      for (let bytes = 1; bytes < endOf(sample.writes.length - 1); bytes += 277) {
+      const requests = sample.writes.slice(0, -1);
+      const cuts = requests.flatMap(({ length }, index) => [1, length >> 1, length].map((at) => endOf(index) + at));
+      for (const bytes of cuts) {
         bootFrom(node, image);
         await assert.rejects(flashThrough(pulledAfter(node.openPort(), bytes), NEW, "b"), Disconnected);
         simulation.run(16_000);

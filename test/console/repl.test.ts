@@ -96,6 +96,7 @@ describe("thrum repl", { skip: needsEspruino.skip, concurrency: 4 }, () => {
     assert.deepEqual([thrown.status, thrown.stdout], [1, "1\nUncaught Error: no\n"]);
     for (const [result, message] of [
       [await repl(["-e", "1 +* 2"]), /prompt\.ts:1:\d+: Unexpected/],
+      [await repl(["-e", "import { scale } from './lib'"]), /import lasts only for its own line/],
       [await repl(["-e", ".memry"]), /no command \.memry\. Did you mean "memory"/],
       [await repl(["-e", ".break main.ts:5"]), /need a debug build/],
       [await piped(["[", ...Array(20).fill(`"${"x".repeat(1000)}",`)]), /over 16384 characters/],

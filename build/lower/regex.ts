@@ -13,7 +13,7 @@ const PIECE = new RegExp(String.raw`([()])|(${ESCAPE}|${CLASS}|[\w .,:;=#@!<>%&'
  * Its `+` can match nothing and its `.` matches a line end, so both are spelt out.
  */
 function nativeSource(pattern: string, flags: string): string | undefined {
-  const [, start = "", body = "", end = ""] = /^(\^?)(.*?)((?<!\\)\$)?$/s.exec(pattern) ?? [];
+  const [, start = "", body = "", end = ""] = /^(\^?)(.*?)((?<=(?<!\\)(?:\\\\)*)\$)?$/s.exec(pattern) ?? [];
   let source = "";
   let depth = 0;
   let groups = 0;

@@ -4,7 +4,7 @@ import { resolveTarget, type Target } from "../../build/config/target";
 import { suggest, ThrumError } from "../../build/errors";
 import { compilePrompt } from "../../build/prompt";
 import type { Attended } from "../attended";
-import { type AwaitReply, quote, Stopped } from "../connection/console";
+import { quote, Stopped } from "../connection/console";
 import { demand, interrupt } from "../connection/interrupt";
 import { LOADER_FILE } from "../connection/loader";
 import type { Session } from "../session";
@@ -12,11 +12,9 @@ import { asText, table } from "../terminal";
 import { Debugging } from "./debugging";
 import { ENDED, evaluation, LAST_EVALUATION } from "./evaluate";
 import { complete, files, memory, radio } from "./inspect";
+import { FIRST_CHECK_MS, poll, Waiting } from "./waiting";
 
 const LONGEST_INPUT = 16384;
-const FIRST_CHECK_MS = 1000;
-const QUICK_MS = 200;
-const LISTEN_MS = 50;
 
 export function checkLength(input: string): void {
   if (input.length > LONGEST_INPUT)
@@ -41,7 +39,7 @@ export class Threw extends ThrumError {
 export class Repl {
   readonly debugging: Debugging;
   private ending: { id: string; how: string } | undefined;
-  private isInterrupted = false;
+  private readonly waiting: Waiting;
   private isBusy = false;
 
   private readonly commands: Record<string, DotCommand> = {
@@ -84,8 +82,9 @@ export class Repl {
     private readonly attended: Attended,
     private readonly project: Project,
     private readonly show: (text: string) => void,
-    private readonly timeoutMs: number | undefined,
+    timeoutMs: number | undefined,
   ) {
+    this.waiting = new Waiting(timeoutMs);
     this.debugging = new Debugging(() => attended.session);
     attended.onReconnect = (): void => this.debugging.breakpoints.clear();
     attended.intercept = (line): boolean => this.noteEnding(line) || this.debugging.intercept(line);
@@ -95,12 +94,12 @@ export class Repl {
     checkLength(input);
     const [, name, argument = ""] = /^\s*\.([a-z]+)\s*(.*?)\s*$/s.exec(input) ?? [];
     if (input.trim() === "") return;
-    this.isInterrupted = false;
+    this.waiting.isInterrupted = false;
     this.isBusy = true;
     try {
       const command = name ? this.commandNamed(name) : undefined;
       const text = await this.attended.run(async (session) => {
-        if (command?.worksWhenBusy !== true) await this.waitUntilFree(session);
+        if (command?.worksWhenBusy !== true) await this.waiting.untilFree(session.console);
         return command ? command.run(session, argument) : this.evaluate(session, input);
       });
       for (const line of text === "" ? [] : text.split("\n")) this.show(asText(line));
@@ -111,7 +110,7 @@ export class Repl {
 
   /** Ctrl-C. */
   async interrupt(): Promise<void> {
-    if (this.isBusy) this.isInterrupted = true;
+    if (this.isBusy) this.waiting.isInterrupted = true;
     else await this.attended.run(({ console }) => interrupt(console));
   }
 
@@ -177,60 +176,8 @@ export class Repl {
     return id !== undefined;
   }
 
-  /** Listens until `isDone` or a stop. On Ctrl-C or the timeout, breaks into the board's code and throws. */
-  private async waitFor({ console }: Session, isDone: () => boolean, meanwhile?: () => Promise<void>): Promise<void> {
-    const endMs = console.port.now() + (this.timeoutMs ?? Number.POSITIVE_INFINITY);
-    while (!(await console.listen(LISTEN_MS, () => isDone() || this.debugging.isStopped))) {
-      await meanwhile?.();
-      if (isDone() || (!this.isInterrupted && console.port.now() < endMs)) continue;
-      await interrupt(console);
-      if ((await console.attempt("0")) === "silent")
-        throw new ThrumError("The board is still busy, and does not stop for Ctrl-C. Reset it.");
-      throw new ThrumError(
-        this.isInterrupted
-          ? "Interrupted."
-          : `That did not finish in ${(this.timeoutMs ?? 0) / 1000} s, so it was interrupted. Allow more with --timeout.`,
-      );
-    }
-  }
-
-  /** Asks for `expression` now and then, ever more rarely, since a busy board keeps every question in its buffer. */
-  private poll(
-    { console }: Session,
-    expression: string,
-    firstMs: number,
-    take: (value: unknown) => void,
-  ): () => Promise<void> {
-    let reply: AwaitReply | undefined;
-    let gapMs = FIRST_CHECK_MS;
-    let dueMs = console.port.now() + firstMs;
-    return async (): Promise<void> => {
-      const outcome = await reply?.(0);
-      if (outcome === "garbled") console.slowDown();
-      if (outcome !== undefined && outcome !== "silent") [reply, gapMs] = [undefined, FIRST_CHECK_MS];
-      if (typeof outcome === "object") take(outcome.value);
-      else if (outcome === "garbled" || console.port.now() >= dueMs) {
-        reply = await console.send(expression);
-        dueMs = console.port.now() + gapMs;
-        gapMs *= 2;
-      }
-    };
-  }
-
-  /** A wait that Ctrl-C can end, unlike that of a request. */
-  private async waitUntilFree(session: Session): Promise<void> {
-    let isFree = (await session.console.attempt("0", QUICK_MS)) !== "silent";
-    await this.waitFor(
-      session,
-      () => isFree,
-      this.poll(session, "0", 0, () => {
-        isFree = true;
-      }),
-    );
-  }
-
   private async waitForStop(session: Session): Promise<string> {
-    await this.waitFor(session, () => false);
+    await this.waiting.until(session.console, () => false);
     return this.debugging.whereabouts;
   }
 
@@ -238,7 +185,11 @@ export class Repl {
     const { root } = this.project;
     try {
       if (!this.debugging.isStopped)
-        return await this.runCode(session, await compilePrompt(input, root, this.target), this.timeoutMs === undefined);
+        return await this.runCode(
+          session,
+          await compilePrompt(input, root, this.target),
+          this.waiting.timeoutMs === undefined,
+        );
     } catch (error) {
       if (!(error instanceof Stopped)) throw error;
     }
@@ -256,11 +207,11 @@ export class Repl {
     let hasRestarted = false;
     await session.console.request(request);
     // The last line never comes if it is lost, or if the code reboots the board.
-    const check = this.poll(session, LAST_EVALUATION, FIRST_CHECK_MS, (state) => {
+    const check = poll(session.console, LAST_EVALUATION, FIRST_CHECK_MS, (state) => {
       hasRestarted = !String(state).includes(id);
       if (!hasRestarted) this.noteEnding(String(state));
     });
-    await this.waitFor(session, () => hasRestarted || this.ending?.id === id, check);
+    await this.waiting.until(session.console, () => hasRestarted || this.ending?.id === id, check);
     if (this.ending?.id !== id) return hasRestarted ? "The board has restarted." : this.debugging.whereabouts;
     if (this.ending.how === "threw") throw new Threw();
     return "";

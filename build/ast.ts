@@ -113,7 +113,15 @@ export function contains(
   stop?: (node: Babel.Node) => boolean,
 ): boolean {
   if (!node) return false;
-  return test(node) || (!stop?.(node) && childrenOf(node).some((child) => contains(child, test, stop)));
+  if (test(node)) return true;
+  if (stop?.(node)) return false;
+  // This runs for most nodes in several passes, so it makes no list of children.
+  for (const key of t.VISITOR_KEYS[node.type] ?? []) {
+    const child = (node as unknown as Record<string, Babel.Node | Babel.Node[] | null>)[key];
+    if (Array.isArray(child) ? child.some((each) => contains(each, test, stop)) : contains(child, test, stop))
+      return true;
+  }
+  return false;
 }
 
 /** Turns a node into another in place, so that its parent need not be known. */

@@ -11,7 +11,8 @@ export function installErrors(lowering: Lowering): void {
 
 export const errors: Pass = {
   when: (now, { written }) =>
-    now.syntax.has("CatchClause") || [...written.names].some((name) => name.endsWith("Error")),
+    (now.syntax.has("CatchClause") && hasAny(written.properties, ["name", "constructor", "any"])) ||
+    [...written.names].some((name) => name.endsWith("Error")),
   run(lowering) {
     const { names, properties } = lowering.written;
     const hasRuntimeKinds =

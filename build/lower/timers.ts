@@ -1,7 +1,6 @@
 // Espruino gives the id of a finished timer to the next one, so a late `clearTimeout` would cancel a stranger.
-import { type Babel, type NodePath, placed, t, walk } from "../ast";
+import { type Babel, contains, type NodePath, placed, t, walk } from "../ast";
 import { isValueUsed } from "../repair/repairing";
-import { hasAny } from "../survey";
 import { isGlobal, type Pass } from "./lowering";
 
 const SETTERS = ["setTimeout", "setInterval"];
@@ -12,7 +11,8 @@ const calls = (path: NodePath<Babel.CallExpression>, names: string[]): boolean =
   !path.node.callee.extra?.fromHal && names.some((name) => isGlobal(path.get("callee"), name));
 
 export const timers: Pass = {
-  when: ({ names }) => hasAny(names, CLEARERS),
+  when: (_now, { file }) =>
+    contains(file, (node) => t.isIdentifier(node) && CLEARERS.includes(node.name) && !node.extra?.fromHal),
   run(lowering) {
     const kept: NodePath<Babel.CallExpression>[] = [];
     let clears = false;

@@ -1,6 +1,6 @@
 // A `let` in the head of a loop is one variable on Espruino, so closures all see its last value. A `let` in the
 // body is new each time round, so each turn gets a copy there.
-import { assign, type Babel, type Binding, declare, type NodePath, t, walk } from "../ast";
+import { assign, type Babel, type Binding, contains, declare, type NodePath, t, walk } from "../ast";
 import { isLexical, type Repairing } from "./repairing";
 
 const usesOf = (binding: Binding): NodePath[] => [...binding.referencePaths, ...binding.constantViolations];
@@ -55,6 +55,7 @@ function repairLoop(path: NodePath<Babel.For>, repairing: Repairing): void {
 }
 
 export function repairLoopBindings(repairing: Repairing): void {
+  if (!contains(repairing.file, (node) => t.isFor(node) && contains(node, t.isFunction))) return;
   const loops: NodePath<Babel.For>[] = [];
   walk(repairing.file, { For: (path) => void loops.push(path) });
   for (const loop of loops.reverse()) repairLoop(loop, repairing);

@@ -6,6 +6,7 @@ import { describe, test } from "node:test";
 import ts from "typescript";
 import { builtinsOf } from "../../boards/espruino/builtins";
 import { PROFILES } from "../../boards/profiles";
+import { inPackage } from "../../build/paths";
 import { API_TYPES } from "../../build/typecheck/board-types";
 import { buildFile, buildSource, folderWith, needsEspruino, runOnEspruino } from "../support/espruino";
 
@@ -26,9 +27,9 @@ describe("imports", needsEspruino, () => {
     assert.equal(printed, "3 8\n");
   });
 
-  test("a published package", async () => {
-    const path = JSON.stringify(new URL("../../node_modules/ms/index.js", import.meta.url).pathname);
-    const source = `import ms from ${decodeURIComponent(path)}; console.log(ms("1.5 h"), ms(120000, { long: true }));`;
+  test("a published package, which Babel brings along", async () => {
+    const path = JSON.stringify(inPackage("node_modules/ms/index.js"));
+    const source = `import ms from ${path}; console.log(ms("1.5 h"), ms(120000, { long: true }));`;
     assert.equal(await printedBy({ "main.js": source }, "main.js"), "5400000 2 minutes\n");
   });
 

@@ -1,4 +1,4 @@
-// npm run bench -- [radio] [compiler] [flash] [--stock PATH/NRF24L01P.js]
+// npm run bench -- [radio] [compiler] [flash] [update] [--stock PATH/NRF24L01P.js]
 import { parseArgs } from "node:util";
 import { findOutsideFile, OUTSIDE_FILES } from "../sim/tools";
 import { printRows } from "./report";
@@ -7,6 +7,7 @@ const { values, positionals } = parseArgs({ options: { stock: { type: "string" }
 const wants = (part: string): boolean => positionals.length === 0 || positionals.includes(part);
 const skip = (what: string): void => console.log(`\nSkipped: ${what}. See \`thrum doctor\`.`);
 const interpreter = findOutsideFile(OUTSIDE_FILES.interpreter);
+const hasEmulator = findOutsideFile(OUTSIDE_FILES.firmware) && findOutsideFile(OUTSIDE_FILES.bootRom);
 
 if (wants("compiler")) {
   const { benchBuilds, benchOutput } = await import("./compiler");
@@ -24,7 +25,12 @@ if (wants("flash")) {
 if (wants("radio")) {
   const stock = values.stock ?? findOutsideFile(OUTSIDE_FILES.stockDriver);
   if (!stock) skip("the stock module's column, which needs NRF24L01P.js or --stock");
-  if (findOutsideFile(OUTSIDE_FILES.firmware) && findOutsideFile(OUTSIDE_FILES.bootRom)) {
+  if (hasEmulator) {
     printRows("On the emulated RP2040", "stock module", await (await import("./radio")).benchRadio(stock));
   } else skip("the radio, which needs the RP2040 firmware and boot ROM");
+}
+
+if (wants("update")) {
+  if (hasEmulator) printRows("Updating over the air", "", await (await import("./update")).benchUpdates());
+  else skip("updates, which need the RP2040 firmware and boot ROM");
 }

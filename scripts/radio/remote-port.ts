@@ -21,7 +21,8 @@ var old=[print,console.log,reset],
 show=v=>v&&typeof v=='object'&&!(v instanceof Error)?E.toJS(v):''+v,
 say=function(){out.length<${MOST_OUTPUT_BYTES}?out+=[].map.call(arguments,show).join(' ')+'\\n':lost++},
 fail=e=>say('Uncaught '+e+(e&&e.stack?'\\n'+e.stack.slice(0,-1):'')),
-stop=()=>{g.print=old[0];console.log=old[1];g.reset=old[2];process.removeListener('uncaughtException',fail);timer&&clearTimeout(timer);delete g.thrumRemote},
+stop=()=>{g.print=old[0];console.log=old[1];g.reset=old[2];process.removeListener('uncaughtException',fail);
+(process['#onuncaughtException']||[]).length||process.removeAllListeners('uncaughtException');timer&&clearTimeout(timer);delete g.thrumRemote},
 keep=()=>{timer&&clearTimeout(timer);timer=setTimeout(()=>{timer=0;stop()},${ABANDONED_MS})};
 g.print=console.log=say;g.reset=()=>load();process.on('uncaughtException',fail);keep();
 g.thrumRemote={stop:stop,swap:(at,text,seen)=>{keep();

@@ -10,6 +10,7 @@ import { Explainer } from "../../scripts/connection/explain";
 import { handshake } from "../../scripts/connection/handshake";
 import { openPort } from "../../scripts/connection/open";
 import { install } from "../../scripts/install";
+import { simulatedKeys } from "../../scripts/sim/set-up";
 import { Simulation } from "../../sim/simulation";
 import { findOutsideFile, OUTSIDE_FILES } from "../../sim/tools";
 import { spawned, until } from "./commands";
@@ -113,7 +114,13 @@ async function withConsole(port, work) {
 /** What `thrum flash` does once it has built. */
 export const flashThrough = (port, built, nodeName?) =>
   withConsole(port, (console, board) =>
-    install({ console, board, explainer: new Explainer(() => built.map) }, built, { root: "", config: {} }, nodeName),
+    install(
+      { console, board, explainer: new Explainer(() => built.map) },
+      built,
+      { root: "", config: {} },
+      nodeName,
+      simulatedKeys({ config: {} }),
+    ),
   );
 
 export const flashTo = (board, built, nodeName?) => flashThrough(open(board), built, nodeName);

@@ -1,6 +1,6 @@
 import { existsSync } from "node:fs";
 import { isBuiltin } from "node:module";
-import { dirname, extname, join, resolve } from "node:path";
+import { dirname, extname, isAbsolute, join, resolve } from "node:path";
 import { build, type Loader, type OnResolveArgs, type OnResolveResult, type Plugin } from "esbuild";
 import type { MappedCode } from "./ast";
 import { settingsModule } from "./config/settings-module";
@@ -76,10 +76,11 @@ export async function bundle(
   const plugin: Plugin = {
     name: "thrum",
     setup(hooks) {
-      hooks.onResolve({ filter: /^[^./]/ }, (args) =>
-        args.kind === "entry-point" ? undefined : resolveBareName(args, target),
-      );
-      hooks.onResolve({ filter: /./ }, (args) => (args.kind === "entry-point" ? { path: entry } : undefined));
+      // Relative imports are left out, since each call is a round trip to esbuild's process.
+      hooks.onResolve({ filter: /^[^.]/ }, (args) => {
+        if (args.kind === "entry-point") return { path: entry };
+        return isAbsolute(args.path) ? undefined : resolveBareName(args, target);
+      });
       hooks.onLoad({ filter: /\.([cm]?[jt]s|json)$/ }, ({ path }) => {
         const name = sourceName(path, root);
         const isOnDisk = path !== SETTINGS_FILE && path !== entry;
@@ -92,7 +93,7 @@ export async function bundle(
   };
   try {
     const result = await build({
-      entryPoints: [entry],
+      entryPoints: [resolve(entry)],
       absWorkingDir: root,
       outfile: "bundle.js",
       ...(standsAlone ? {} : { bundle: true, format: "esm", platform: "neutral", external: registeredIn(entryText) }),

@@ -1,7 +1,7 @@
 // Drivers are written as functions that set up some state and return closures over it. On Espruino each closure
 // keeps its own list of scopes, which costs memory, and is copied at every call. So where such a function runs only
 // once, its state and its closures move to the top level, and the function is forgotten after it has run.
-import { assign, type Babel, become, contains, declare, type NodePath, placed, t, walk } from "./ast";
+import { assign, type Babel, type Binding, become, contains, declare, type NodePath, placed, t, walk } from "./ast";
 
 type FunctionPath = NodePath<Babel.FunctionDeclaration>;
 
@@ -16,6 +16,13 @@ function onlyCall(path: FunctionPath, seen: Set<FunctionPath> = new Set()): Node
   if (use.key !== "callee" || !use.parentPath?.isCallExpression()) return undefined;
   const around = use.findParent((each) => each.isFunction() || each.isLoop());
   return !around || (around.isFunctionDeclaration() && onlyCall(around, seen.add(path))) ? use : undefined;
+}
+
+/** Babel's own `rename` walks the whole function for each name. */
+function rename({ identifier, referencePaths, constantViolations }: Binding, name: string): void {
+  const written = constantViolations.flatMap(({ node }) => t.getBindingIdentifiers(node, true)[identifier.name] ?? []);
+  for (const node of [identifier, ...written, ...referencePaths.map((use) => use.node)])
+    if (t.isIdentifier(node)) node.name = name;
 }
 
 /** Empties the function of closures and of the variables that they use, and gives the statements that replace them. */
@@ -36,9 +43,10 @@ function liftState(path: FunctionPath): Babel.Statement[] {
   );
   const lifted: Babel.Statement[] = [];
   const names = new Set<string>();
-  for (const { identifier, kind, path: declared } of shared) {
+  for (const binding of shared) {
+    const { identifier, kind, path: declared } = binding;
     const name = scope.generateUid(identifier.name);
-    scope.rename(identifier.name, name);
+    rename(binding, name);
     names.add(name);
     if (!declared.isFunctionDeclaration()) lifted.push(declare("var", name));
     if (kind !== "param") continue;

@@ -13,7 +13,7 @@ export interface Row {
 }
 
 const figure = (value: number | undefined): string =>
-  value === undefined ? "-" : String(Number(value.toPrecision(3)));
+  value === undefined ? "-" : String(value >= 1000 ? Math.round(value) : Number(value.toPrecision(3)));
 
 export function printRows(title: string, otherName: string, rows: Row[]): void {
   const lines = rows.map(({ measure, thrum, other, most, least }) => {

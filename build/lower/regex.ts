@@ -83,9 +83,13 @@ function lowerLiteral(path: NodePath<Babel.RegExpLiteral>, lowering: Lowering): 
 
 const SEARCHES = ["replace", "replaceAll", "split", "match"] as const;
 
+const isOneCharacter = (node: Babel.Node | undefined): boolean => t.isStringLiteral(node) && node.value.length === 1;
+
 export const regex: Pass = {
   when: ({ syntax, names, properties }) =>
-    syntax.has("RegExpLiteral") || names.has("RegExp") || SEARCHES.some((method) => properties.has(method)),
+    syntax.has("RegExpLiteral") ||
+    names.has("RegExp") ||
+    [...SEARCHES, "indexOf", "includes"].some((method) => properties.has(method)),
   run(lowering) {
     let hasLowered = false;
     const needed = new Set<string>();
@@ -100,11 +104,14 @@ export const regex: Pass = {
         if (isGlobal(path.get("callee"), "RegExp")) {
           hasLowered = true;
           lowering.replaceWithCall(path, "regex-matcher.newPattern", ...path.node.arguments);
-        } else if (method === "split" ? second : method === "replace" && !isPlainText(second))
-          needed.add(method as string);
-        // The native one never returns from a search for "".
-        else if (method === "replaceAll" && !(isPlainText(second) && t.isStringLiteral(first) && first.value))
-          needed.add(method);
+        } else if (method === "split" && second) needed.add(method);
+        // The native search finds text that runs off the end, and in `replaceAll` never returns from one for "".
+        else if (method === "replace" || method === "replaceAll") {
+          if (!(isPlainText(second) && (t.isRegExpLiteral(first) || isOneCharacter(first)))) needed.add(method);
+        } else if (method === "indexOf" || method === "includes") {
+          if (!t.isNumericLiteral(first) && !isOneCharacter(first))
+            lowering.patch("String", method, `strings.${method}`);
+        } else if (method === "match" && !t.isRegExpLiteral(first)) needed.add(method);
       },
       BinaryExpression(path) {
         const right = path.get("right");

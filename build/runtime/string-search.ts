@@ -1,6 +1,7 @@
 // The string methods that take a pattern. Each hands a native RegExp back to the firmware.
 import { listValues } from "./iteration";
 import type { Callable, Value } from "./keys";
+import { indexOf } from "./strings";
 
 const nativeReplace: Callable = /* @__PURE__ */ (() => "".replace)();
 const nativeSplit: Callable = /* @__PURE__ */ (() => "".split)();
@@ -22,7 +23,7 @@ function matchesOf(text: string, pattern: Value, all: boolean): Value[] {
       match = searcher.exec(text);
     } else {
       match = ["" + pattern];
-      match.index = match[0] ? text.indexOf(match[0], from) : from;
+      match.index = indexOf.call(text, match[0], from);
     }
     if (!match || match.index < 0) break;
     matches.push(match);
@@ -92,7 +93,8 @@ export function split(this: string, separator: Value, limit?: number): string[] 
 }
 
 export function match(this: string, pattern: Value): Value {
-  if (!isLowered(pattern)) return nativeMatch.call(this, pattern);
+  if (!isLowered(pattern))
+    return typeof pattern === "string" && indexOf.call(this, pattern) < 0 ? null : nativeMatch.call(this, pattern);
   if (!pattern.global) return pattern.exec(this);
   const found = matchesOf("" + this, pattern, true).map((each) => each[0]);
   return found.length ? found : null;

@@ -1,5 +1,18 @@
 import type { Callable, Value } from "./keys";
 
+const nativeIndexOf: Callable = /* @__PURE__ */ (() => "".indexOf)();
+
+/** The native one finds "ox" at the end of "hello", and does not find "" there. */
+export function indexOf(this: string, sought: Value, from?: number): number {
+  const text = "" + sought;
+  const at = text ? nativeIndexOf.call(this, text, from) : Math.min(Math.max(from ?? 0, 0), this.length);
+  return at + text.length > this.length ? -1 : at;
+}
+
+export function includes(this: string, sought: Value, from?: number): boolean {
+  return indexOf.call(this, sought, from) >= 0;
+}
+
 export function trimStart(this: string): string {
   return (this + "x").trim().slice(0, -1);
 }

@@ -109,9 +109,14 @@ export function check(request: CheckRequest): CheckResult {
   lastProgram = program;
   const nameOf = (file: string): string => sourceName(resolve(file), request.root);
   const files = program.getSourceFiles().filter((file) => !file.isDeclarationFile && !file.fileName.endsWith(".json"));
+  // thrum's own sources have been checked already, and take most of the time.
+  const own = new Set(
+    files.filter((file) => file.fileName !== request.entry && nameOf(file.fileName).startsWith("thrum/")),
+  );
   const problems = files
+    .filter((file) => !own.has(file))
     .flatMap((file) => [...program.getSyntacticDiagnostics(file), ...program.getSemanticDiagnostics(file)])
-    .concat(files.flatMap((file) => functionLengths(program, file)))
+    .concat(files.flatMap((file) => (own.has(file) ? [] : functionLengths(program, file))))
     .filter(({ code }) => code !== UNTYPED_PACKAGE)
     .map(({ file, start = 0, messageText }): Problem => {
       const position = file?.getLineAndCharacterOfPosition(start);

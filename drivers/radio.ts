@@ -27,6 +27,7 @@ export interface Radio {
    * Afterwards it listens or sleeps, as it was last told to.
    */
   send: (to: number, payload: Bytes, done: (outcome: Outcome) => void) => void;
+  /** Also sets the chip up again if it has lost its settings, so call it when a peer falls silent unexpectedly. */
   listen: () => void;
   /** Draws as little current as the chip can, until `listen` or `send`. */
   sleep: () => void;

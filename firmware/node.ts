@@ -7,6 +7,8 @@ import { serveOwner } from "./update";
 export interface Node {
   identity: Identity;
   connect: Connect;
+  /** Has the radio check itself. */
+  listen: (this: void) => void;
 }
 
 /** Starts the radio and the link, and answers the owner. Gives nothing on a board that has no keys. */
@@ -16,5 +18,5 @@ export function startNode(): Node | undefined {
   const radio = openRadio();
   const connect = startLink(batteryMode ? dutyCycled(radio) : radio, identity.id);
   if (isUpdatable) serveOwner(connect, identity.updateKey);
-  return { identity, connect };
+  return { identity, connect, listen: radio.listen };
 }

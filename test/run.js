@@ -1,7 +1,7 @@
 // Runs every test file, or those whose names contain an argument: npm test -- compiler flash
 import { spawnSync } from "node:child_process";
-import { readdirSync } from "node:fs";
-import { availableParallelism } from "node:os";
+import { mkdtempSync, readdirSync, rmSync } from "node:fs";
+import { availableParallelism, tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 
@@ -15,5 +15,10 @@ if (files.length === 0) {
   process.exit(1);
 }
 
-const flags = ["--import", "tsx", "--test", "--test-reporter=spec", `--test-concurrency=${availableParallelism()}`];
-process.exit(spawnSync(process.execPath, [...flags, ...files], { stdio: "inherit" }).status ?? 1);
+// One more than the cores, since many tests spend their time waiting for another process.
+const flags = ["--import", "tsx", "--test", "--test-reporter=spec", `--test-concurrency=${availableParallelism() + 1}`];
+const shared = mkdtempSync(join(tmpdir(), "thrum-shared-"));
+const env = { ...process.env, THRUM_TEST_SHARED: shared };
+const { status } = spawnSync(process.execPath, [...flags, ...files], { stdio: "inherit", env });
+rmSync(shared, { recursive: true, force: true });
+process.exit(status ?? 1);

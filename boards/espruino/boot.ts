@@ -21,6 +21,8 @@ function startTrial(slot: number): void {
   // The timer is for an image that kicks the watchdog itself.
   setTimeout(() => E.reboot(), TRIAL_SECONDS * 1000);
   E.enableWatchdog(TRIAL_SECONDS, false);
+  // An nRF52's watchdog outlives a restart, so it may be part-way through its count.
+  E.kickWatchdog();
 }
 
 function choose(): string {

@@ -1,4 +1,5 @@
 import type { Bytes } from "../../drivers/platform";
+import { entropy } from "./system";
 
 /** For firmware with no SHA-256. Takes the routine of build/thumb-sha256.ts, in base64. */
 export function createSha256(routine: string): (data: Bytes) => Bytes {
@@ -8,6 +9,8 @@ export function createSha256(routine: string): (data: Bytes) => Bytes {
   return (data) => {
     // Only text that is in one piece has an address. Text in flash is, and may be too long to copy.
     const whole = addressOf(data, true) ? data : E.toFlatString(data);
+    // With no memory for the copy, a digest that matches nothing is the safe answer.
+    if (!whole) return entropy();
     hash(addressOf(whole, true), data.length, addressOf(digest, true));
     return E.toString(digest);
   };

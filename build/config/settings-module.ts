@@ -52,6 +52,7 @@ export function settingsModule(target: Target): string {
   };
   return `import { bytes } from "../drivers/hal";
 export * from "../boards/espruino/system";
+${target.profile.family === "esp32" ? 'export { entropy } from "../boards/espruino/entropy-esp32";' : ""}
 ${sha256Source(target)}
 ${radioSource(target)}
 export function button() { return ${button("button")}; }

@@ -117,6 +117,11 @@ export function createNrf24(wiring: Nrf24Wiring, settings: Nrf24Settings): Radio
     return slice(transfer(bytes(Register.RX_ADDR_P1, 0, 0, 0, 0, 0), cs), 1, 6) === address;
   }
 
+  /** A dip in its supply resets the chip's registers, and nothing else shows it. */
+  function isStillSetUp(): boolean {
+    return pieceAt(transfer(bytes(Register.FEATURE, 0), cs), 1) === bytes(Feature.EN_DPL);
+  }
+
   function endWaking(outcome: State): void {
     const waiting = waitingSend;
     state = outcome;
@@ -126,7 +131,7 @@ export function createNrf24(wiring: Nrf24Wiring, settings: Nrf24Settings): Radio
   }
 
   function wake(isLastTry: boolean): void {
-    const answers = state === State.PoweredDown || configure();
+    const answers = (state === State.PoweredDown && isStillSetUp()) || configure();
     state = State.Waking;
     if (answers) {
       transfer(bytes(Command.W_REGISTER | Register.CONFIG, Config.TWO_BYTE_CRC | Config.PWR_UP), cs);
@@ -197,8 +202,8 @@ export function createNrf24(wiring: Nrf24Wiring, settings: Nrf24Settings): Radio
     const reply = transfer(bytes(Register.FIFO_STATUS, 0), cs);
     const isSent = (byteAt(reply, 1) & Fifo.TX_EMPTY) !== 0;
     const isOver = isSent || (byteAt(reply, 0) & Status.MAX_RT) !== 0;
-    // A dip in its supply resets the chip's registers. Such a send is left for the guard, which sets them up again.
-    if (isOver && pieceAt(transfer(bytes(Register.FEATURE, 0), cs), 1) === bytes(Feature.EN_DPL)) {
+    // The send of a chip that has been reset is left for the guard.
+    if (isOver && isStillSetUp()) {
       enable(false);
       // After MAX_RT the payload stays in the FIFO.
       transferByte(Command.FLUSH_TX, cs);
@@ -259,7 +264,7 @@ export function createNrf24(wiring: Nrf24Wiring, settings: Nrf24Settings): Radio
     send,
     listen: () => {
       wantsToListen = true;
-      if (state < State.Waking) wake(false);
+      if (state < State.Waking || (state === State.Ready && !isStillSetUp())) wake(false);
     },
     sleep: () => {
       wantsToListen = false;

@@ -30,7 +30,7 @@ function anyOf(toggle: () => void): (down: boolean) => void {
 }
 
 /** Gives the function that takes one peer's messages, and runs the motor while that peer's key is down. */
-function createReceiver(buzz: (down: boolean) => void): (message: Bytes) => void {
+function createReceiver(buzz: (down: boolean) => void, listen: () => void): (message: Bytes) => void {
   let lease: Timer | undefined;
 
   /** With no message, the lease has run out. */
@@ -41,7 +41,9 @@ function createReceiver(buzz: (down: boolean) => void): (message: Bytes) => void
       lease = after(receive, LEASE_MS);
     } else if (lease !== undefined && (message === undefined || message === bytes(Message.Released))) {
       buzz(false);
-      if (message !== undefined) cancel(lease);
+      // The motor's start may have reset the radio, which would be why the release never came.
+      if (message === undefined) listen();
+      else cancel(lease);
       lease = undefined;
     }
   }
@@ -56,7 +58,7 @@ export function startHandset(): Handset {
   const senders: Array<() => void> = [];
   if (node !== undefined) {
     for (const peer of node.identity.peers)
-      senders.push(createSender(node.connect, peer, node.identity.groupKey, createReceiver(buzz), play));
+      senders.push(createSender(node.connect, peer, node.identity.groupKey, createReceiver(buzz, node.listen), play));
   }
   // A pair needs no loop, which would delay every press.
   const key = anyOf(

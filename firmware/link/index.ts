@@ -10,6 +10,8 @@ import { createSession, type Key } from "./session";
 const GREETING_MS = 150;
 /** A flood of forged frames gets no more answers than this, until those have been sent. */
 const MOST_ANSWERS_WAITING = 3;
+/** A guess takes a counter this far ahead, so that it stays good while other messages go first. */
+const GUESS_LEAD = 64;
 
 /**
  * Opens the way to one peer, and gives the function that sends it a message, of up to 32 fragments. `onSent` is
@@ -37,6 +39,8 @@ export function startLink(radio: Radio, id: number): Connect {
     let last: Bytes | undefined;
     let guess: Bytes | undefined;
     let sealedGuess: Bytes;
+    let sent = 0;
+    let guessCounter = 0;
     let isAwaited = false;
     let hasSession = false;
     let answersWaiting = 0;
@@ -50,7 +54,7 @@ export function startLink(radio: Radio, id: number): Connect {
       }
       // The peer cannot have checked that frame. If it greets us in time, the message goes again.
       else if (isAwaited) after(() => hasSession || onIdle(false), GREETING_MS);
-      if (guess === undefined) sealGuess();
+      if (sent >= guessCounter) sealGuess();
     }
 
     function answer(frame: Bytes): void {
@@ -59,17 +63,19 @@ export function startLink(radio: Radio, id: number): Connect {
 
     function sealGuess(): void {
       guess = guessNext?.();
-      if (guess !== undefined) sealedGuess = session.seal(guess);
+      guessCounter = sent + GUESS_LEAD;
+      if (guess !== undefined) sealedGuess = session.seal(guess, guessCounter);
     }
 
     function sendSealed(message: Bytes): void {
-      const frame = session.seal(message);
+      const frame = session.seal(message, ++sent);
       if (isLongerThan(frame, maxPayload)) sendInFragments(frame, id, maxPayload, post);
       else post(frame);
     }
 
     const session = createSession(key, id, peer, answer, onMessage, () => {
       hasSession = true;
+      sent = 0;
       if (last !== undefined) sendSealed(last);
       sealGuess();
     });
@@ -84,9 +90,10 @@ export function startLink(radio: Radio, id: number): Connect {
     if (peer !== OWNER) session.greet(Kind.Hello, "");
 
     return (message) => {
-      if (message === guess) post(sealedGuess);
-      else sendSealed(message);
-      guess = undefined;
+      if (message === guess && sent < guessCounter) {
+        post(sealedGuess);
+        sent = guessCounter;
+      } else sendSealed(message);
       // The owner asks again by itself.
       if (peer !== OWNER) last = message;
       isAwaited = true;

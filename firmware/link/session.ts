@@ -13,7 +13,8 @@ export interface Key {
 
 /** @noSelf */
 export interface Session {
-  seal: (message: Bytes) => Bytes;
+  /** The peer takes a frame only if its counter is higher than any before in this session. */
+  seal: (message: Bytes, counter: number) => Bytes;
   /** Takes any frame that claims to be from the peer. */
   receive: (frame: Bytes) => void;
   /** `theirs` is the nonce that this answers; a Hello answers none. */
@@ -35,7 +36,6 @@ export function createSession(
   /** What the tag of a sealed frame covers before the counter, in each direction. */
   let inbound: Bytes;
   let outbound: Bytes;
-  let sent: number;
   let newest: Bytes;
 
   function tagOf(text: Bytes): Bytes {
@@ -45,7 +45,6 @@ export function createSession(
   function start(theirs: Bytes): void {
     inbound = bytes(Kind.Sealed, peer, id) + theirs + offer;
     outbound = bytes(Kind.Sealed, id, peer) + offer + theirs;
-    sent = 0;
     newest = "";
     offer = slice(sha256(offer + entropy()), 0, Size.Nonce);
   }
@@ -72,8 +71,8 @@ export function createSession(
 
   return {
     greet,
-    seal: (message) => {
-      const signed = numberBytes(++sent) + message;
+    seal: (message, counter) => {
+      const signed = numberBytes(counter) + message;
       return bytes(Kind.Sealed, id) + tagOf(outbound + signed) + signed;
     },
     receive: (frame) => {

@@ -1,11 +1,14 @@
 import { storageBytes } from "../../boards/profile";
 import { OLDEST_FIRMWARE } from "../../build/config/target";
 import { crc32 } from "../../scripts/connection/crc32";
+import { seededRandom } from "../random";
 import { nativeCode } from "./api-native";
 import { COST } from "./costs";
 import { type Machine, toBytes, toCallback } from "./machine";
 import type { BoardValue } from "./realm";
 import { show } from "./show";
+
+const ESP32_RANDOM_REGISTER = 0x3ff75144;
 
 function installTimers(machine: Machine): void {
   const { cpu, realm } = machine;
@@ -50,6 +53,7 @@ export function installSystem(machine: Machine): void {
   const print = (...values: unknown[]): void =>
     machine.print(`${values.map((value) => (typeof value === "string" ? value : show(value))).join(" ")}\n`);
   const text = (...data: BoardValue[]): string => toBytes(data).toString("latin1");
+  const repeating = seededRandom(0, "rand");
   const env = {
     VERSION: OLDEST_FIRMWARE,
     GIT_COMMIT: "vm",
@@ -67,6 +71,11 @@ export function installSystem(machine: Machine): void {
     console: { log: print, debug: print, info: print, warn: print, error: print },
     btoa: (data: BoardValue): string => toBytes(data).toString("base64"),
     atob: (base64: string): string => Buffer.from(base64, "base64").toString("latin1"),
+    peek32(address: number): number {
+      if (profile.family === "esp32" && address === ESP32_RANDOM_REGISTER) return Math.floor(random() * 2 ** 32);
+      throw realm.error("The vm engine has no registers to read");
+    },
+    getSerial: (): string => "00000000-00000000",
     reset: (): void => machine.restart("reset"),
     load: (file?: string): void => machine.restart("load", file),
     // The vm engine does not count variables; the rp2040 engine does.
@@ -83,7 +92,8 @@ export function installSystem(machine: Machine): void {
       toUint8Array: (...data: BoardValue[]): Uint8Array => new global.Uint8Array(toBytes(data)),
       toArrayBuffer: (data: string): ArrayBuffer => new global.Uint8Array(toBytes(data)).buffer,
       toJS: (value: unknown): string => show(value),
-      hwRand: (): number => (random() * 2 ** 32) | 0,
+      // The ESP32's gives the same numbers after every boot.
+      hwRand: (): number => ((profile.family === "esp32" ? repeating : random)() * 2 ** 32) | 0,
       getConsole: (): string => "USB",
       setTimeZone(): void {},
       setFlags(): void {},

@@ -145,6 +145,15 @@ export class VmBoard implements Board {
     this.powerOn();
   }
 
+  /** An nRF52's watchdog runs on through this, with nothing to feed it. */
+  private softReset(): void {
+    if (this.parts.profile.family !== "nrf52" || !this.watchdog) this.reboot();
+    else {
+      this.watchdog.isAutomatic = false;
+      this.start("power-on");
+    }
+  }
+
   private stop(): void {
     if (!this.machine) return;
     this.earlier = { busyUs: this.busyUs, wakeUps: this.wakeUps };
@@ -176,7 +185,7 @@ export class VmBoard implements Board {
       cleanUps: [],
       print: (text) => this.print(text),
       restart: (kind, name) =>
-        void cpu.inputs.unshift(() => (kind === "reboot" ? this.reboot() : this.start(kind, name))),
+        void cpu.inputs.unshift(() => (kind === "reboot" ? this.softReset() : this.start(kind, name))),
       watchdog: {
         enable: (seconds, isAutomatic) => {
           this.watchdog?.bite?.cancel();

@@ -1,10 +1,11 @@
 import assert from "node:assert/strict";
 import { describe, test } from "node:test";
-import { nodeFile } from "../../build/config/node-file";
+import { nodeFiles } from "../../build/config/node-file";
 import { Console } from "../../scripts/connection/console";
 import { flash } from "../../scripts/connection/flash";
 import { programFile } from "../../scripts/connection/loader";
 import { Disconnected } from "../../scripts/connection/port";
+import { simulatedKeys } from "../../scripts/sim/set-up";
 import {
   ask,
   flashThrough,
@@ -20,7 +21,8 @@ import { needsEspruino } from "../support/espruino";
 import { pulledAfter, recording } from "../support/links";
 
 const [OLD, NEW] = [named("old", 300), named("new", 2500)];
-const IDENTITIES = ["a", "b"].map((name) => nodeFile({}, name).toString("base64"));
+const filesOf = (name) => nodeFiles({}, name, simulatedKeys({ config: {} }));
+const IDENTITIES = ["a", "b"].map((name) => filesOf(name)["thrum.node"].toString("base64"));
 const STATE = `[global.which,btoa(${STORAGE}.read('thrum.node')||''),${STORAGE}.read('notes'),${STORAGE}.list().sort()]`;
 
 /** The old program, as node a, put there by thrum or by another tool. */
@@ -42,7 +44,7 @@ async function survivor(board, when, next = NEW) {
   assert.ok(IDENTITIES.includes(identity), `${when}, the node file is ${identity}`);
   assert.equal(notes, "keep");
   await flashTo(board, next, "b");
-  const files = [".bootcde", "notes", programFile(next.id), "thrum.node"];
+  const files = [".bootcde", "notes", programFile(next.id), "thrum.keys", "thrum.node"];
   assert.deepEqual(await ask(board, STATE), ["new", IDENTITIES[1], "keep", files], `flashing again ${when}`);
   return which;
 }
@@ -61,7 +63,7 @@ async function imagesDuring(node, built, cutsIn) {
   node.flash.cutPower = (operation) => {
     images.push({ operation, before: node.flash.bytes.slice() });
   };
-  await flash(new Console(link), { profile: node.target.profile }, { ...built, node: nodeFile({}, "b") });
+  await flash(new Console(link), { profile: node.target.profile }, { ...built, files: filesOf("b") });
   images.push({ before: node.flash.bytes.slice() });
   return images.flatMap(({ operation, before }, index) =>
     (operation ? cutsIn(operation) : [0]).map((bytes) => {

@@ -138,7 +138,7 @@ describe("thrum repl", { skip: needsEspruino.skip, concurrency: 4 }, () => {
     const script = ".restart\nawait new Promise((done) => setTimeout(done, 400))\n";
     assert.match((await repl([], script)).stdout, /Fault \d+\. Its text is in the map of build \w{8}/);
     keepMap(cwd, handset);
-    assert.match((await repl([], script)).stdout, /Fault: The nRF24 does not answer.*nrf24\/\w+\.ts:\d+/);
+    assert.match((await repl([], script)).stdout, /Fault: This board has no name or keys.*identity\.ts:\d+/);
   });
 
   test("commands show memory, files and the radio, over a pseudo-terminal", needsSocat, async (context) => {

@@ -91,5 +91,5 @@ test("many uploads in a row leave one program, and the user's files", async () =
   const { node } = await simulatedNode("pixl");
   await ask(node, `${STORAGE}.write('notes','keep')`);
   for (let upload = 0; upload < 12; upload++) await flashTo(node, named(`v${upload}`, 8000), "a");
-  assert.deepEqual(await ask(node, `[which,${STORAGE}.read('notes'),${STORAGE}.list().length]`), ["v11", "keep", 4]);
+  assert.deepEqual(await ask(node, `[which,${STORAGE}.read('notes'),${STORAGE}.list().length]`), ["v11", "keep", 5]);
 });

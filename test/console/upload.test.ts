@@ -49,7 +49,7 @@ function uploadTests(connect) {
       `[btoa(${STORAGE}.read('${file}',0,${built.code.length})),${STORAGE}.list(),${JSON.stringify(Object.keys(own))}.map(n=>${STORAGE}.read(n))]`,
     );
     assert.deepEqual(Buffer.from(stored, "base64"), built.code);
-    assert.deepEqual(files.sort(), [...Object.keys(own), ".bootcde", "thrum.node", file].sort());
+    assert.deepEqual(files.sort(), [...Object.keys(own), ".bootcde", "thrum.node", "thrum.keys", file].sort());
     assert.deepEqual(contents, Object.values(own));
   });
 

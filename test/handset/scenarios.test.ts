@@ -140,6 +140,17 @@ for (const [engine, options] of ENGINES) {
       assertFelt(felt(b), [[BOOT_MS, 100]], 12);
     });
 
+    test("a radio that resets as the motor starts hears the next press", async () => {
+      const { simulation, a, b, felt, restart } = await pair();
+      a.press(0, 50);
+      simulation.run(15);
+      b.radio.engine.reset();
+      simulation.run(1000);
+      restart();
+      play(simulation, a, [[0, 100]]);
+      assertFelt(felt(b), [[0, 100]], 12);
+    });
+
     test("battery mode draws under 1 mA, and buzzes within 250 ms", async () => {
       const { simulation, a, b, felt, restart } = await benchTop({ engine, config: { handset: { battery: true } } });
       // It stays awake for a while after the greeting.

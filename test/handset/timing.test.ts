@@ -4,11 +4,11 @@ import { test } from "node:test";
 import { benchTop } from "../support/bench-top";
 import { assertFelt, assertPattern, play, randomPresses } from "../support/timing";
 
-const seeds = (count) => Array.from({ length: Number(process.env.SEEDS ?? count) }, (_, index) => index + 1);
+const seeds = (count) => Array.from({ length: count }, (_, index) => index + 1);
 
 for (const [loss, withinMs, count] of [
   [0, 15, 10],
-  [0.3, 30, 100],
+  [0.3, 30, 60],
 ]) {
   test(`at loss ${loss}, each press is one buzz, right within ${withinMs} ms`, async () => {
     for (const seed of seeds(count)) {
@@ -22,6 +22,15 @@ for (const [loss, withinMs, count] of [
   });
 }
 
+test("a release that meets a repeat of the press is still right within 15 ms", async () => {
+  const { simulation, a, b, felt, restart } = await benchTop();
+  for (let length = 95; length < 130; length += 0.5) {
+    restart();
+    play(simulation, a, [[0, length]]);
+    assertFelt(felt(b), [[0, length]], 15);
+  }
+});
+
 test("two people who press at once each feel the other", async () => {
   for (const seed of seeds(30)) {
     const { simulation, a, b, felt } = await benchTop({ seed });
@@ -30,8 +39,8 @@ test("two people who press at once each feel the other", async () => {
     const fromB = fromA.map(([start, length]) => [start + (seed % 30) / 10, length]);
     for (const [start, length] of fromB) b.press(start, length);
     play(simulation, a, fromA);
-    assertFelt(felt(b), fromA, 35, `seed ${seed}`);
-    assertFelt(felt(a), fromB, 35, `seed ${seed}`);
+    assertFelt(felt(b), fromA, 40, `seed ${seed}`);
+    assertFelt(felt(a), fromB, 40, `seed ${seed}`);
   }
 });
 

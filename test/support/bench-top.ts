@@ -1,3 +1,7 @@
+import { createHash } from "node:crypto";
+import { existsSync, readFileSync, renameSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { deserialize, serialize } from "node:v8";
 import { build } from "../../build";
 import { nodesOf } from "../../build/config/project";
 import { resolveTarget } from "../../build/config/target";
@@ -16,29 +20,39 @@ export const ENGINES = [
   ["rp2040", needsRp2040],
 ] as const;
 
-const builds = new Map();
-const flashed = new Map();
+const known = new Map();
 
-export function buildOnce(source, config, board) {
-  const key = JSON.stringify([source, config, board]);
-  if (!builds.has(key)) {
-    const root = folderWith(source ? { "main.ts": source } : {});
-    const app = source === "gateway" ? source : source ? `${root}/main.ts` : "handset";
-    builds.set(key, build({ app, project: { root, config }, target: resolveTarget(config, { board }) }));
+/** Makes each thing once in a run. test/run.js gives a folder through which the test files share them. */
+function once(what, make) {
+  const key = createHash("sha256").update(JSON.stringify(what)).digest("hex");
+  const path = process.env.THRUM_TEST_SHARED && join(process.env.THRUM_TEST_SHARED, key);
+  async function load() {
+    if (path && existsSync(path)) return deserialize(readFileSync(path));
+    const made = await make();
+    if (path) {
+      writeFileSync(`${path}.${process.pid}`, serialize(made));
+      renameSync(`${path}.${process.pid}`, path);
+    }
+    return made;
   }
-  return builds.get(key);
+  if (!known.has(key)) known.set(key, load());
+  return known.get(key);
 }
 
-/** Each node is flashed once, on the quick engine, and later ones of either engine get a copy of its flash. */
-async function flashFor(name, source, config, board) {
-  const key = JSON.stringify([name, source, config, board]);
-  if (!flashed.has(key)) {
+export const buildOnce = (source, config, board) =>
+  once([source, { ...config, nodes: undefined }, board], () => {
+    const root = folderWith({ "main.ts": source });
+    const app = source === "gateway" ? source : source ? `${root}/main.ts` : "handset";
+    return build({ app, project: { root, config }, target: resolveTarget(config, { board }) });
+  });
+
+/** Nodes are flashed on the quick engine, and those of either engine get a copy of that flash. */
+const flashFor = (name, source, config, board) =>
+  once([name, source, config, board], async () => {
     const node = (await Simulation.create()).add(name, resolveTarget(config, { board }));
     await flashNode(node, await buildOnce(source, config, board), { root: folderWith(), config });
-    flashed.set(key, node.flash.bytes);
-  }
-  return flashed.get(key);
-}
+    return node.flash.bytes;
+  });
 
 /** Adds a node that has `source`, or else the handset, in its flash. It is still switched off. */
 export async function addNode(simulation, name, { engine = "vm", board = "rp2040", config = {}, source = "" } = {}) {
@@ -49,8 +63,8 @@ export async function addNode(simulation, name, { engine = "vm", board = "rp2040
 
 export const BOOT_MS = 600;
 
-/** The config's nodes, running and at rest. */
-export async function benchTop({ engine = "vm", seed = 1, config = {}, ...rest } = {}) {
+/** The config's nodes, running and at rest. Those named in `onVm` are only company, and run on the quick engine. */
+export async function benchTop({ engine = "vm", seed = 1, config = {}, onVm = [], ...rest } = {}) {
   const simulation = await Simulation.create({ engine, seed });
   const nodes = {};
   for (const name of Object.keys(nodesOf(config))) {
@@ -58,7 +72,8 @@ export async function benchTop({ engine = "vm", seed = 1, config = {}, ...rest }
       engine,
       config,
       ...rest,
-      ...(name === "gateway" && { source: name, engine: "vm" }),
+      ...(name === "gateway" && { source: name }),
+      ...(onVm.includes(name) && { engine: "vm" }),
     });
     nodes[name].powerOn();
   }

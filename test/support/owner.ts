@@ -16,7 +16,7 @@ export const handsetSource = (edition, more = "") =>
 
 /** Two handsets and a gateway, with the host at the gateway's console. */
 export async function fleet({ board = "puck", source = handsetSource(0), settings = {}, ...rest } = {}) {
-  const top = await benchTop({ config: { ...config, ...settings }, board, source, ...rest });
+  const top = await benchTop({ config: { ...config, ...settings }, board, source, onVm: ["b", "gateway"], ...rest });
   const console = new Console(top.gateway.openPort());
   const radio = await Gateway.open({
     console,

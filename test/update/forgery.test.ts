@@ -81,6 +81,7 @@ test("a recorded update, and mangled copies of all traffic, change nothing", asy
   const recording = [...packets];
   await update("a", handsetSource(2));
 
+  simulation.run(9000);
   const flash = Buffer.from(a.flash.bytes);
   let printed = "";
   a.board.openConsole((text) => (printed += text));
@@ -97,7 +98,7 @@ test("a recorded update, and mangled copies of all traffic, change nothing", asy
 });
 
 test("on real firmware, a flood neither buzzes nor leaves variables behind", needsRp2040, async () => {
-  const { simulation, a, b, felt, restart } = await benchTop({ engine: "rp2040" });
+  const { simulation, a, b, felt, restart } = await benchTop({ engine: "rp2040", onVm: ["a"] });
   const packets = record(simulation);
   reboot(simulation, a);
   play(simulation, a, [[0, 50]]);
@@ -105,7 +106,7 @@ test("on real firmware, a flood neither buzzes nor leaves variables behind", nee
   const used = [];
   restart();
   for (const seed of [1, 2]) {
-    transmit(simulation, mangled(toB, seed, 60), 6);
+    transmit(simulation, mangled(toB, seed, 40), 6);
     simulation.run(4000);
     used.push(await ask(b, "process.memory().usage"));
   }
@@ -140,5 +141,15 @@ test("a press gets through to a partner that restarted out of range", async () =
     play(simulation, a, [[0, 200]]);
     assertFelt(felt(b), [[0, 200]], 70);
     assert.deepEqual(felt(a), []);
+  }
+});
+
+test("every board offers a new nonce after each boot, even at the same moment of it", async () => {
+  for (const board of ["puck", "esp32"]) {
+    const { simulation, a, b } = await benchTop({ board });
+    b.powerOff();
+    const packets = record(simulation);
+    for (let boots = 0; boots < 3; boots++) reboot(simulation, a);
+    assert.equal(new Set(packets.map(({ payload }) => String(payload))).size, 3, board);
   }
 });

@@ -11,7 +11,8 @@ import { assertFelt, play } from "../support/timing";
 const noDelta = { findImage: () => undefined };
 
 async function assertStillAHandset({ simulation, a, b, felt, restart }) {
-  simulation.run(BOOT_MS);
+  // An nRF52 restarts once more after a trial.
+  simulation.run(9000 + BOOT_MS);
   restart();
   b.press(200, 100);
   play(simulation, a, [[0, 100]]);

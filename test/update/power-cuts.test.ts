@@ -54,6 +54,7 @@ for (const board of ["puck", "pixl", "pico", "esp32", "rp2040"]) {
 }
 
 test("a sample of the same on real firmware", needsRp2040, async () => {
-  const [top, snapshot] = await afterOneUpdate({ engine: "rp2040", board: "rp2040" });
+  const [, snapshot] = await afterOneUpdate({ board: "rp2040" });
+  const top = await fleet({ engine: "rp2040", board: "rp2040" });
   for (const operation of [0, 12]) assert.equal(await cutAt(top, snapshot, operation, TEARS[2]), 1);
 });

@@ -1,0 +1,8 @@
+import type { Bytes } from "../../drivers/platform";
+
+const RNG_DATA_REG = 0x3ff75144;
+
+/** On the ESP32, `E.hwRand()` is C's `rand()` with a fixed seed. So this reads the chip's own generator. */
+export function entropy(): Bytes {
+  return [0, 1, 2, 3, 4, 5, 6, 7].map(() => peek32(RNG_DATA_REG)).join() + getTime();
+}

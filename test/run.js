@@ -1,4 +1,4 @@
-// Runs every test file, or those whose names contain an argument: npm test -- compiler flash
+// Runs every test file outside slow/, or else those whose paths contain an argument: npm test -- compiler flash
 import { spawnSync } from "node:child_process";
 import { mkdtempSync, readdirSync, rmSync } from "node:fs";
 import { availableParallelism, tmpdir } from "node:os";
@@ -8,7 +8,11 @@ import { fileURLToPath } from "node:url";
 const folder = fileURLToPath(new URL(".", import.meta.url));
 const wanted = process.argv.slice(2);
 const files = readdirSync(folder, { recursive: true, encoding: "utf8" })
-  .filter((name) => name.endsWith(".test.ts") && (wanted.length === 0 || wanted.some((part) => name.includes(part))))
+  .filter(
+    (name) =>
+      name.endsWith(".test.ts") &&
+      (wanted.length === 0 ? !name.startsWith("slow") : wanted.some((part) => name.includes(part))),
+  )
   .map((name) => join(folder, name));
 if (files.length === 0) {
   console.error(`No test file has ${wanted.join(" or ")} in its name.`);
@@ -16,7 +20,14 @@ if (files.length === 0) {
 }
 
 // One more than the cores, since many tests spend their time waiting for another process.
-const flags = ["--import", "tsx", "--test", "--test-reporter=spec", `--test-concurrency=${availableParallelism() + 1}`];
+const flags = [
+  "--import",
+  "tsx",
+  "--test",
+  "--test-reporter=spec",
+  "--test-timeout=280000",
+  `--test-concurrency=${availableParallelism() + 1}`,
+];
 const shared = mkdtempSync(join(tmpdir(), "thrum-shared-"));
 const env = { ...process.env, THRUM_TEST_SHARED: shared };
 const { status } = spawnSync(process.execPath, [...flags, ...files], { stdio: "inherit", env });

@@ -15,6 +15,11 @@ const WATCHDOG_BLOCK = 0x40058;
 const DTR_AND_RTS = 3;
 const MOST_WAITING_BYTES = 65536;
 
+interface Watchdog {
+  alarm: { enable: boolean };
+  onWatchdogTrigger(): void;
+}
+
 interface Life {
   simulator: Simulator;
   mcu: RP2040;
@@ -55,9 +60,12 @@ export class Rp2040Board implements Board {
     const oscillator = new BasePeripheral(mcu, "ROSC");
     oscillator.readUint32 = (offset): number => (offset === ROSC.randomBit ? Number(random() < 0.5) : 0xffffffff);
     mcu.peripherals[ROSC.block] = oscillator;
-    Object.assign(mcu.peripherals[WATCHDOG_BLOCK] ?? {}, {
-      onWatchdogTrigger: () => clock.after(0, () => this.reboot(life)),
-    });
+    const watchdog = mcu.peripherals[WATCHDOG_BLOCK] as unknown as Watchdog;
+    watchdog.onWatchdogTrigger = (): void => {
+      // Left on at zero, the alarm would ring again at once, for ever.
+      watchdog.alarm.enable = false;
+      clock.after(0, () => this.reboot(life));
+    };
 
     const usb = new USBCDC(mcu.usbCtrl);
     usb.onSerialData = (data): void => this.onBytes?.(Buffer.from(data).toString("latin1"));

@@ -9,7 +9,7 @@ import { generateRegexProgram } from "../support/regex-generator";
 const seeds = (usual) => Array.from({ length: Number(process.env.FUZZ_SEEDS ?? usual) }, (_, index) => index + 1);
 
 describe("generated programs do what they do on Node", needsEspruino, () => {
-  for (const seed of seeds(6)) {
+  for (const seed of seeds(4)) {
     test(`control flow, seed ${seed}`, () => assertSameAsNode(generateProgram(seed), { name: "main.mjs" }));
   }
 

@@ -4,7 +4,6 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
 import { inPackage } from "../../build/paths";
-import { needsRp2040 } from "../support/bench-top";
 import { folderWith, needsEspruino, runOnEspruino } from "../support/espruino";
 import { assertFelt } from "../support/timing";
 
@@ -40,10 +39,6 @@ test("sim --press --json --trace, on lossy air", async () => {
   assert.ok(us > 0);
   assert.match(address, /^02[0-9a-f]{8}$/);
   assert.deepEqual([first.from, first.channel, first.bitRate, first.crcBytes], ["a", 76, 1_000_000, 2]);
-});
-
-test("sim --engine rp2040", needsRp2040, async () => {
-  assertFelt(feltByB((await thrum("sim --engine rp2040 --press 10:100 --json")).out), [[10, 100]], 15);
 });
 
 test("a bad flag is named, with nothing on standard output", async () => {

@@ -71,6 +71,13 @@ for (const [engine, options] of ENGINES) {
       ]);
     });
 
+    test("the watchdog restarts a board that hangs", async () => {
+      const { simulation, a } = await board();
+      await ask(a, "global.kept=1,E.enableWatchdog(0.05,false),void setTimeout(()=>{for(;;);},20)");
+      simulation.run(BOOT_MS);
+      assert.equal(await ask(a, "typeof kept"), "undefined");
+    });
+
     test("erasing a sector takes the flash chip's 45 ms", async () => {
       const { a } = await board();
       const { address, pageBytes, pages } = a.target.profile.storage;

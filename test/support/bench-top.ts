@@ -72,7 +72,7 @@ export async function benchTop({ engine = "vm", seed = 1, config = {}, onVm = []
       engine,
       config,
       ...rest,
-      ...(name === "gateway" && { source: name }),
+      ...(name === "gateway" && { source: name, board: "puck" }),
       ...(onVm.includes(name) && { engine: "vm" }),
     });
     nodes[name].powerOn();

@@ -4,20 +4,9 @@ import { appendFileSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
 import { readKeys } from "../../build/config/keys";
-import { Console } from "../../scripts/connection/console";
-import { Explainer } from "../../scripts/connection/explain";
-import { handshake } from "../../scripts/connection/handshake";
-import { RemotePort } from "../../scripts/radio/remote-port";
-import { ENGINES } from "../support/bench-top";
 import { served, thrum } from "../support/commands";
 import { folderWith } from "../support/espruino";
-import { fleet, handsetSource } from "../support/owner";
-
-const BOOM = `export function boom(): void {
-  console.log("about to", 1);
-  setTimeout(() => { throw new Error("bang"); }, 10);
-}
-`;
+import { BOOM, consoleOverTheRadio } from "../support/update-scenarios";
 
 async function project() {
   const root = folderWith();
@@ -77,23 +66,4 @@ test("ota and repl --node, through the gateway of a served project", async (cont
   assert.match((await ota()).stderr, /--node NAME or --all/);
 });
 
-for (const [engine, options] of ENGINES) {
-  test(
-    `on ${engine}, the console over the radio carries long lines, logs and traces from a slot`,
-    options,
-    async () => {
-      const source = handsetSource(0, BOOM);
-      const { remote, build } = await fleet({ engine, board: "rp2040", source });
-      const built = await build(source);
-      const console = new Console(new RemotePort(remote("a")));
-      const explainer = Object.assign(new Explainer(() => built.map), { build: (await handshake(console)).build });
-      const lines = [];
-      console.onLine = (line) => lines.push(...explainer.explain(line));
-      const text = '"\\é'.repeat(150);
-      assert.equal(await console.request(`btoa(atob("${btoa(text)}"))`), btoa(text));
-      await console.request("void boom()");
-      await console.listen(300);
-      assert.match(lines.join("\n"), /^about to 1\nUncaught Error: bang\n +at main\.ts:6:/);
-    },
-  );
-}
+test("the console over the radio carries long lines, logs and traces from a slot", () => consoleOverTheRadio("vm"));

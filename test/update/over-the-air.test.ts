@@ -4,40 +4,11 @@ import { Kind } from "../../firmware/link/frame";
 import { Command, Result, Slot } from "../../firmware/update/format";
 import { slotHeader } from "../../scripts/update/image";
 import { RolledBack } from "../../scripts/update/over-the-air";
-import { ask, BOOT_MS, ENGINES } from "../support/bench-top";
+import { ask } from "../support/bench-top";
 import { fleet, handsetSource } from "../support/owner";
-import { assertFelt, play } from "../support/timing";
+import { assertStillAHandset, noDelta, updateWhileBuzzing } from "../support/update-scenarios";
 
-const noDelta = { findImage: () => undefined };
-
-async function assertStillAHandset({ simulation, a, b, felt, restart }) {
-  // An nRF52 restarts once more after a trial.
-  simulation.run(9000 + BOOT_MS);
-  restart();
-  b.press(200, 100);
-  play(simulation, a, [[0, 100]]);
-  assertFelt(felt(b), [[0, 100]], 15);
-  assertFelt(felt(a), [[200, 100]], 15);
-}
-
-for (const [engine, options] of ENGINES) {
-  test(`on ${engine}, a node is updated while it goes on buzzing, and keeps the new image`, options, async () => {
-    const top = await fleet({ engine, board: "rp2040" });
-    const presses = [
-      [100, 200],
-      [500, 200],
-      [900, 200],
-    ];
-    top.restart();
-    for (const [start, length] of presses) top.b.press(start, length);
-    assert.equal((await top.update("a", handsetSource(1), noDelta)).outcome, "updated");
-    assertFelt(top.felt(top.a), presses, 120);
-    await top.radio.console.port.close();
-    top.simulation.run(10_000);
-    assert.deepEqual([await top.editionOn(top.a), await top.editionOn(top.b)], [1, 0]);
-    await assertStillAHandset(top);
-  });
-}
+test("a node is updated while it goes on buzzing, and keeps the new image", () => updateWhileBuzzing("vm"));
 
 test("a one-line change sends under 15% of the image, and the same image sends none of it", async () => {
   const { update, radio } = await fleet();

@@ -56,7 +56,8 @@ export class RemotePort implements Port {
   }
 
   async read(timeoutMs: number): Promise<string> {
-    if (this.typed === "") await this.remote.pause(Math.min(timeoutMs, this.nextPollMs - this.now()));
+    // Rounded up, or on a simulated clock the last fraction of a wait could never pass.
+    if (this.typed === "") await this.remote.pause(Math.ceil(Math.min(timeoutMs, this.nextPollMs - this.now())));
     if (this.typed === "" && this.now() < this.nextPollMs) return "";
     const startMs = this.gatewayPort.now();
     const hadInput = this.typed !== "";

@@ -66,7 +66,7 @@ export class Remote {
   private async *frames(): AsyncGenerator<Buffer> {
     const { port } = this.gateway.console;
     for (const endMs = port.now() + REPLY_MS; port.now() < endMs; ) {
-      const frame = await this.gateway.receive(this.id, endMs - port.now());
+      const frame = await this.gateway.receive(this.id, Math.ceil(endMs - port.now()));
       if (frame) yield frame;
     }
   }

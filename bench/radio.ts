@@ -101,9 +101,10 @@ async function pressMany({ simulation, a, b }: Pair, count: number): Promise<voi
 
 async function memoryRows(emulated: Pair): Promise<Row[]> {
   emulated.a.buzzes.length = emulated.b.buzzes.length = 0;
-  await pressMany(emulated, 4);
+  // Until the counters are too large to be kept inside their names, which takes a variable each, once.
+  await pressMany(emulated, 150);
   const variablesBefore = await variablesInUse(emulated.a);
-  await pressMany(emulated, 200);
+  await pressMany(emulated, 150);
   const variableGrowth = (await variablesInUse(emulated.a)) - variablesBefore;
 
   const quick = await pairRunning("handset", "vm");
@@ -116,7 +117,7 @@ async function memoryRows(emulated: Pair): Promise<Row[]> {
   const heapBefore = await heapAfter(5000);
   const heapGrowth = (await heapAfter(10_000)) - heapBefore;
   return [
-    { measure: "Variables gained over 200 presses", thrum: variableGrowth, most: 0 },
+    { measure: "Variables gained over 150 presses", thrum: variableGrowth, most: 0 },
     // Anything kept for each press would take at least 8 bytes.
     { measure: "Host heap gained per press, over 10,000 on vm (bytes)", thrum: heapGrowth / 10_000, most: 4 },
   ];

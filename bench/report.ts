@@ -38,8 +38,7 @@ export async function timed(runs: number, work: (run: number) => unknown): Promi
   return median(times);
 }
 
-export function scratchFolder(): string {
-  const folder = mkdtempSync(join(tmpdir(), "thrum-bench-"));
-  process.on("exit", () => rmSync(folder, { recursive: true, force: true }));
-  return folder;
-}
+const scratch = mkdtempSync(join(tmpdir(), "thrum-bench-"));
+process.on("exit", () => rmSync(scratch, { recursive: true, force: true }));
+
+export const scratchFolder = (): string => mkdtempSync(join(scratch, "case-"));

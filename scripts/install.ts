@@ -43,7 +43,8 @@ export async function buildForBoard(
         ? "--board asks for"
         : `${CONFIG_FILE} asks for`;
     throw new ThrumError(
-      `${source} ${wanted}, but the board is ${profile.name}: ${profile.title}. Nothing was written. Build with --board ${profile.name}, or connect the other board.`,
+      `${source} ${wanted}, but the board is ${profile.name}: ${profile.title}. Nothing was written. ` +
+        `Build with --board ${profile.name}, or connect the other board.`,
     );
   }
   const target = resolveTarget(project.config, { board: wanted, radio: options.radio, firmware });

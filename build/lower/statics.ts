@@ -39,6 +39,10 @@ function replacementFor(path: NodePath<Babel.MemberExpression>, lowering: Loweri
   if (full in CONSTANTS) return t.valueToNode(CONSTANTS[full]);
   if (full === "Number.parseInt") return t.identifier("parseInt");
   if (full === "String.fromCodePoint") return member(t.identifier("String"), "fromCharCode");
+  // The native one refuses a function or an array as its target.
+  const target = t.isCallExpression(path.parent) && path.key === "callee" ? path.parent.arguments[0] : undefined;
+  if (full === "Object.assign" && !t.isObjectExpression(target) && !t.isThisExpression(target))
+    return lowering.use("objects.assign");
   const withAccessors = lowering.written.accessors.size > 0 && STATICS_WITH_ACCESSORS[full];
   if (withAccessors) return lowering.use(withAccessors);
   // The bundler's code for decorators asks for a well-known symbol by name, and makes its own if there is none.

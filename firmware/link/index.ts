@@ -1,4 +1,4 @@
-import { batteryMode } from "#settings";
+import { batteryMode, isUpdatable } from "#settings";
 import { after, type Bytes, bytes, isLongerThan, pieceAt, slice } from "../../drivers/hal";
 import type { Radio } from "../../drivers/radio";
 import { shareRadio } from "./courier";
@@ -69,7 +69,8 @@ export function startLink(radio: Radio, id: number): Connect {
 
     function sendSealed(message: Bytes): void {
       const frame = session.seal(message, ++sent);
-      if (isLongerThan(frame, maxPayload)) sendInFragments(frame, id, maxPayload, post);
+      // Only the owner's messages are long, so a node without the updater is built without fragments.
+      if (isUpdatable && isLongerThan(frame, maxPayload)) sendInFragments(frame, id, maxPayload, post);
       else post(frame);
     }
 
@@ -82,8 +83,8 @@ export function startLink(radio: Radio, id: number): Connect {
 
     receivers[bytes(peer)] = (frame) => {
       if (frame < bytes(Kind.Fragment)) session.receive(frame);
-      else if (frame < bytes(Kind.Poll)) keepFragment(frame);
-      else if (frame < bytes(Kind.Missing))
+      else if (isUpdatable && frame < bytes(Kind.Poll)) keepFragment(frame);
+      else if (isUpdatable && frame < bytes(Kind.Missing))
         answerPoll(frame, session.receive, (numbers) => answer(bytes(Kind.Missing, id) + numbers));
     };
     // The owner is seldom there, and greets first when it is.

@@ -34,8 +34,9 @@ export async function run(options: Options): Promise<void> {
   const repl = new Repl(attended, project, prompt.show, isInteractive ? undefined : options.timeout * 1000);
   const { board, console } = attended.session;
   if (isInteractive) {
+    const program = board.build ? `build ${board.build}` : "no thrum program";
     remark(
-      `${board.profile.title} on ${console.port.name}, Espruino ${board.firmware}, ${board.build ? `build ${board.build}` : "no thrum program"}. Type .help for commands.`,
+      `${board.profile.title} on ${console.port.name}, Espruino ${board.firmware}, ${program}. Type .help for commands.`,
     );
   }
   try {

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { addNode, BOOT_MS, benchTop } from "../support/bench-top";
+import { addNode, ask, BOOT_MS, benchTop, buildOnce } from "../support/bench-top";
 import { assertFelt, play, randomPresses } from "../support/timing";
 
 test("two pairs on one channel feel only their own presses, even at the same moments", async () => {
@@ -64,4 +64,13 @@ test("boards of different kinds make a pair", async () => {
     assertFelt(felt(a), [[200, 100]], 15, board);
     other.powerOff();
   }
+});
+
+test("with `ota: false` the handset fits in 6 KB, leaves Storage free, and still buzzes", async () => {
+  const config = { ota: false };
+  const { simulation, a, b, felt } = await benchTop({ board: "pico", config });
+  play(simulation, a, [[0, 100]]);
+  assertFelt(felt(b), [[0, 100]], 15);
+  assert.ok((await buildOnce("", config, "pico")).code.length <= 6144);
+  assert.ok((await ask(a, "require('Storage').getFree()")) > 32_768);
 });

@@ -1,3 +1,4 @@
+import { spawnSync } from "node:child_process";
 // Boards to connect to: the real interpreter, servers that stand in for faulty boards, and simulated nodes.
 import { once } from "node:events";
 import { existsSync } from "node:fs";
@@ -15,6 +16,9 @@ import { Simulation } from "../../sim/simulation";
 import { findOutsideFile, OUTSIDE_FILES } from "../../sim/tools";
 import { spawned, until } from "./commands";
 import { ESPRUINO, folderWith } from "./espruino";
+
+/** The Linux build fills its input queue from a second thread, with no lock, and can garble it unless kept to one core. */
+const LAUNCHER = spawnSync("taskset", ["-c", "0", "true"]).status === 0 ? ["taskset", "-c", "0"] : ["env"];
 
 const absent = [OUTSIDE_FILES.firmware, OUTSIDE_FILES.bootRom].find((file) => !findOutsideFile(file));
 export const needsRp2040 = { skip: absent ? `${absent.names.join(" or ")} is absent` : false };
@@ -40,7 +44,7 @@ export async function realBoard(context) {
   let client;
   let child;
   const powerOn = () => {
-    child = spawned(ESPRUINO, [], { cwd });
+    child = spawned(LAUNCHER[0], [...LAUNCHER.slice(1), ESPRUINO], { cwd });
     child.stdout.on("data", (data) => client?.write(data));
     child.stderr.resume();
     return once(child.stdout, "data");
@@ -65,11 +69,15 @@ export async function realBoard(context) {
 export async function realBoardOnPty(context) {
   const cwd = folderWith();
   const env = { ...process.env, ESPRUINO };
-  const socat = spawned("socat", ["PTY,link=tty,raw,echo=0,ignoreeof", 'SYSTEM:exec \\"$ESPRUINO\\"'], {
-    cwd,
-    env,
-    detached: true,
-  });
+  const socat = spawned(
+    "socat",
+    ["PTY,link=tty,raw,echo=0,ignoreeof", `SYSTEM:exec ${LAUNCHER.join(" ")} \\"$ESPRUINO\\"`],
+    {
+      cwd,
+      env,
+      detached: true,
+    },
+  );
   socat.stderr.resume();
   // The interpreter outlives socat, and ignores the polite signals.
   context.after(() => process.kill(-socat.pid, "SIGKILL"));

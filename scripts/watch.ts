@@ -68,6 +68,8 @@ export async function watchBuilds(project: Project, entry: string, job: () => Pr
       for (const { at } of error instanceof BuildError ? error.problems : [])
         if (at) files.add(sourcePath(at.file, project.root));
       hasFailed = true;
+      // Before the message, since the save that mends it may follow at once.
+      watchFolders();
       complain(error.message);
     }
     watchFolders();

@@ -1,4 +1,4 @@
-// For a longer search: FUZZ_SEEDS=500 npm test -- compiler/fuzz
+// For a longer search: FUZZ_SEEDS=500 npm test -- slow/fuzz
 import assert from "node:assert/strict";
 import { describe, test } from "node:test";
 import { assertSameAsNode, runOnNode } from "../support/differential";

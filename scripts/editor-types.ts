@@ -5,7 +5,7 @@ import type { BoardProfile } from "../boards/profile";
 import { writeFile } from "../build/artifacts";
 import type { Project } from "../build/config/project";
 import { BOARD_IMPORTS, inPackage, packageRoot } from "../build/paths";
-import { boardTypes } from "../build/typecheck/board-types";
+import { boardTypes, COMPILER_OPTIONS } from "../build/typecheck/board-types";
 
 export const EDITOR_CONFIG = ".thrum/tsconfig.json";
 
@@ -30,21 +30,7 @@ export function writeEditorTypes(root: string, profile: BoardProfile): void {
     "#platform": ["./drivers/platform.d.ts"],
     "#settings": ["./firmware/settings.d.ts"],
   };
-  const compilerOptions = {
-    target: "es2023",
-    lib: ["es2023"],
-    module: "preserve",
-    moduleResolution: "bundler",
-    moduleDetection: "force",
-    types: [],
-    strict: true,
-    allowJs: true,
-    resolveJsonModule: true,
-    allowImportingTsExtensions: true,
-    skipLibCheck: true,
-    noEmit: true,
-    paths,
-  };
+  const compilerOptions = { ...COMPILER_OPTIONS, paths };
   const tsconfig = JSON.stringify({ compilerOptions, files: ["./boards/espruino/api.d.ts", "./board.d.ts"] }, null, 2);
   for (const [name, text] of [
     ...copies,

@@ -5,6 +5,22 @@ import { inPackage } from "../paths";
 
 export const API_TYPES = inPackage("boards/espruino/api.d.ts");
 
+/** As in a tsconfig.json. The build and the user's editor both check with these. */
+export const COMPILER_OPTIONS = {
+  target: "es2023",
+  lib: ["es2023", "es2024.promise"],
+  module: "preserve",
+  moduleResolution: "bundler",
+  moduleDetection: "force",
+  types: [],
+  strict: true,
+  allowJs: true,
+  resolveJsonModule: true,
+  allowImportingTsExtensions: true,
+  skipLibCheck: true,
+  noEmit: true,
+};
+
 function typeOfGlobal(name: string): string {
   if (/^([A-H]\d+|LED\d?|BTN\d?|FET|SCL|SDA)$/.test(name)) return "Pin";
   if (/^(Serial\d|USB|Bluetooth|Loopback[AB]|Telnet|Terminal)$/.test(name)) return "Serial";

@@ -6,7 +6,7 @@ import { profileNamed } from "../config/target";
 import type { Problem } from "../errors";
 import { BOARD_IMPORTS, inPackage, sourceName } from "../paths";
 import { readSourceText } from "../source-text";
-import { API_TYPES, boardTypes } from "./board-types";
+import { API_TYPES, boardTypes, COMPILER_OPTIONS } from "./board-types";
 import { findHints, type TypeHints } from "./hints";
 
 const { exports: ts, keepCompiled } = loadCached<typeof TypeScript>("typescript");
@@ -25,18 +25,7 @@ export interface CheckResult {
 const BOARD_TYPES = inPackage("boards/espruino/board.generated.d.ts");
 
 const OPTIONS: TypeScript.CompilerOptions = {
-  target: ts.ScriptTarget.ES2023,
-  lib: ["lib.es2023.d.ts", "lib.es2024.promise.d.ts"],
-  module: ts.ModuleKind.Preserve,
-  moduleResolution: ts.ModuleResolutionKind.Bundler,
-  moduleDetection: ts.ModuleDetectionKind.Force,
-  types: [],
-  strict: true,
-  allowJs: true,
-  resolveJsonModule: true,
-  allowImportingTsExtensions: true,
-  skipLibCheck: true,
-  noEmit: true,
+  ...ts.convertCompilerOptionsFromJson(COMPILER_OPTIONS, "").options,
   paths: {
     ...Object.fromEntries(Object.entries(BOARD_IMPORTS).map(([name, path]) => [name, [path]])),
     "#platform": [inPackage("drivers/platform.d.ts")],

@@ -49,7 +49,16 @@ const ABANDONED_MS = 15_000;
 
 const MOST_ROUNDS = 3;
 
-class Mismatch extends ThrumError {}
+export const OLD_GOES_FIRST =
+  "There is no room for two programs, so the old one goes first. If the upload is cut short, flash again.";
+
+export class Mismatch extends ThrumError {
+  constructor() {
+    super(
+      "The program on the board does not match its checksum, so it was not started. Flash again; if that fails too, the board's flash may be worn out.",
+    );
+  }
+}
 
 export const spaceFor = (bytes: number): number => 32 + bytes + (-bytes & 3);
 const crcOf = (file: string): string => `E.CRC32(${STORAGE}.read(${quote(file)})||'')`;
@@ -113,10 +122,7 @@ async function makeRoom(console: Console, job: FlashJob, inventory: Inventory, n
   // Of several programs the last complete one runs, and the others are left over from uploads that were cut short.
   const spare = needed > roomBeside ? await sparePrograms(console, old) : [];
   const mustGo = needed > roomBeside + total(spare) ? old : spare;
-  if (mustGo === old)
-    job.onWarning?.(
-      "There is no room for two programs, so the old one goes first. If the upload is cut short, flash again.",
-    );
+  if (mustGo === old) job.onWarning?.(OLD_GOES_FIRST);
   await erase(console, [...leftOver, ...mustGo]);
   if (needed > freeBytes - 64) await compact(console);
 }
@@ -189,9 +195,7 @@ async function upload(console: Console, job: FlashJob, board: BoardInfo): Promis
   await writeInChunks(console, board, to, code, job.onProgress);
   const isSound = `E.CRC32(${STORAGE}.read(${quote(to.file)},0,${code.length}))==${crc32(code)}`;
   if (!(await console.request(`${isSound}&&${writeSource(to, code.length, quote(COMMIT_MARK))}`))) {
-    throw new Mismatch(
-      "The program on the board does not match its checksum, so it was not started. Flash again; if that fails too, the board's flash may be worn out.",
-    );
+    throw new Mismatch();
   }
 }
 

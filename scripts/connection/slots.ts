@@ -8,7 +8,19 @@ import { pagesFor, parseSlot, slotCapacity, slotHeader } from "../update/image";
 import { type Layout, planLayout } from "../update/layout";
 import { type Console, quote } from "./console";
 import { crc32 } from "./crc32";
-import { compact, erase, type FlashJob, flash, KEEP_ALIVE, STORAGE, spaceFor, store, writeInChunks } from "./flash";
+import {
+  compact,
+  erase,
+  type FlashJob,
+  flash,
+  KEEP_ALIVE,
+  Mismatch,
+  OLD_GOES_FIRST,
+  STORAGE,
+  spaceFor,
+  store,
+  writeInChunks,
+} from "./flash";
 import type { BoardInfo } from "./handshake";
 import { demand } from "./interrupt";
 import { buildIdOf, LOADER_FILE, padded } from "./loader";
@@ -20,7 +32,6 @@ const FLASH = "require('Flash')";
 
 interface Usage {
   freeBytes: number;
-  trashBytes: number;
   fileBytes: number;
   /** Of the files that this flash replaces. */
   replacedBytes: number;
@@ -93,9 +104,7 @@ async function fill(console: Console, board: BoardInfo, layout: Layout, job: Fla
   );
   const isSound = `E.CRC32(${STORAGE}.read(${FILE},${offset + Slot.Crc},${body.length}))==${crc32(body)}`;
   if (await console.request(`${isSound}&&(${marks},true)`)) return true;
-  throw new ThrumError(
-    "The program on the board does not match its checksum, so it was not started. Flash again; if that fails too, the board's flash may be worn out.",
-  );
+  throw new Mismatch();
 }
 
 /** Puts the program in a slot, or else in a plain file with a warning. Gives whether it had to be sent. */
@@ -130,9 +139,7 @@ export async function flashIntoSlots(
     await store(console, board, { ...bootJob, onWarning: job.onWarning });
     if (await findLayout(console, board)) return wasSent;
   } else if (before.hasProgram) {
-    job.onWarning?.(
-      "There is no room for two programs, so the old one goes first. If the upload is cut short, flash again.",
-    );
+    job.onWarning?.(OLD_GOES_FIRST);
   }
 
   await erase(console, [SLOTS_FILE]);

@@ -1,5 +1,5 @@
-import { spawnSync } from "node:child_process";
 // Boards to connect to: the real interpreter, servers that stand in for faulty boards, and simulated nodes.
+import { spawnSync } from "node:child_process";
 import { once } from "node:events";
 import { existsSync } from "node:fs";
 import { createServer } from "node:net";
@@ -13,15 +13,13 @@ import { openPort } from "../../scripts/connection/open";
 import { install } from "../../scripts/install";
 import { simulatedKeys } from "../../scripts/sim/set-up";
 import { Simulation } from "../../sim/simulation";
-import { findOutsideFile, OUTSIDE_FILES } from "../../sim/tools";
 import { spawned, until } from "./commands";
 import { ESPRUINO, folderWith } from "./espruino";
 
 /** The Linux build fills its input queue from a second thread, with no lock, and can garble it unless kept to one core. */
 const LAUNCHER = spawnSync("taskset", ["-c", "0", "true"]).status === 0 ? ["taskset", "-c", "0"] : ["env"];
 
-const absent = [OUTSIDE_FILES.firmware, OUTSIDE_FILES.bootRom].find((file) => !findOutsideFile(file));
-export const needsRp2040 = { skip: absent ? `${absent.names.join(" or ")} is absent` : false };
+export { needsRp2040 } from "./bench-top";
 
 /** A server on loopback, until the test ends. Gives its port. */
 export async function listening(context, onConnection) {
